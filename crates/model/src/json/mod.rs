@@ -1,0 +1,6 @@
+//! The JSON forms of games and profile lists.
+
+mod game;
+mod profiles;
+mod syntax;
+mod value;

@@ -1,0 +1,41 @@
+//! Exact Markov games and profile lists, and their JSON forms.
+//!
+//! This crate is trusted: a certificate is about the game and the list *as read here*. It has no
+//! floating point. A [`Game`] or a [`Profiles`] is valid by construction.
+//!
+//! Programs should depend on the `gapcert` crate, which re-exports the stable part. Items that are
+//! hidden from these docs serve gapcert's own crates and may change.
+
+#![forbid(unsafe_code)]
+#![deny(clippy::float_arithmetic)]
+
+mod error;
+mod fingerprint;
+mod game;
+mod json;
+#[doc(hidden)]
+pub mod limits;
+#[doc(hidden)]
+pub mod number;
+mod profiles;
+mod reading;
+mod row;
+mod table;
+
+pub use error::{Problem, Problems};
+#[doc(hidden)]
+pub use error::{quoted, suggestion};
+#[doc(hidden)]
+pub use game::{Actions, Distribution, GameSpec, Player, PlayerId, State, StateId, Timeline};
+pub use game::{Game, Objective};
+pub use number::Rational;
+pub use profiles::Profiles;
+#[doc(hidden)]
+pub use profiles::{Profile, Rule, RuleBuilder, Tail};
+#[doc(hidden)]
+pub use reading::Reading;
+pub use reading::{ReadOptions, Repairs};
+#[doc(hidden)]
+pub use row::{Natural, Row};
+#[doc(hidden)]
+pub use table::{Table, advance};

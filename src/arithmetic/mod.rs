@@ -1,0 +1,7 @@
+//! Exact numbers outside the trusted crates: long integers, and their decimal and float forms.
+
+mod decimal;
+mod integer;
+
+pub use decimal::{Rounding, decimal, fraction, parse_number, to_float};
+pub use integer::Integer;

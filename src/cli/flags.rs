@@ -1,0 +1,67 @@
+//! Flags that several commands share, each defined once.
+
+use std::path::Path;
+
+use clap::Args;
+use num_traits::Signed;
+
+use crate::{Error, Game, Profiles, Rational, ReadOptions, files, load_game, load_profiles, parse_number};
+
+/// How input files are read.
+#[derive(Debug, Clone, Args)]
+#[command(next_help_heading = "Reading")]
+pub struct ReadFlags {
+    /// Refuse rows that are not exact distributions, instead of repairing them
+    #[arg(long, conflicts_with = "sum_tolerance")]
+    strict: bool,
+    /// Repair a row whose sum is within X of 1 [default: 1e-6]
+    #[arg(long, value_name = "X", value_parser = non_negative, allow_hyphen_values = true)]
+    sum_tolerance: Option<Rational>,
+    /// Make missing or all-zero policy rows uniform, and count them in the report
+    #[arg(long)]
+    fill_missing: bool,
+}
+
+impl ReadFlags {
+    pub fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options.strict = self.strict;
+        options.fill_missing = self.fill_missing;
+        options.sum_tolerance = self.sum_tolerance.clone().unwrap_or(options.sum_tolerance);
+        options
+    }
+
+    pub fn game(&self, path: &Path) -> Result<Game, Error> {
+        load_game(path, &self.options())
+    }
+
+    pub fn profiles(&self, game: &Game, path: &Path) -> Result<Profiles, Error> {
+        load_profiles(game, path, &self.options())
+    }
+}
+
+/// Checks a command's paths before any work: one use of standard input, and outputs that are safe to write.
+pub fn check_paths(inputs: &[&Path], outputs: &[Option<&Path>]) -> Result<(), Error> {
+    if inputs.iter().filter(|path| files::is_standard(path)).count() > 1 {
+        return Err(Error::Usage("only one input can be `-`, standard input".into()));
+    }
+    let outputs: Vec<&Path> = outputs.iter().flatten().copied().collect();
+    for (index, output) in outputs.iter().enumerate() {
+        if outputs[..index].contains(output) {
+            return Err(Error::Usage(format!("two outputs would both go to {}", output.display())));
+        }
+        files::check_output(output, inputs)?;
+    }
+    Ok(())
+}
+
+/// The value parser for an exact number.
+pub fn number(text: &str) -> Result<Rational, String> {
+    parse_number(text).map_err(|error| error.to_string())
+}
+
+/// The value parser for an exact number that is at least 0.
+pub fn non_negative(text: &str) -> Result<Rational, String> {
+    number(text)
+        .and_then(|value| if value.is_negative() { Err("expected a number of at least 0".into()) } else { Ok(value) })
+}

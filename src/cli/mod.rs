@@ -1,0 +1,55 @@
+//! The command line: one file per command, each a thin layer over the library.
+
+mod flags;
+mod terminal;
+
+use std::ffi::OsString;
+
+use clap::{Parser, Subcommand};
+
+use crate::Error;
+
+/// Exact, checkable gaps of coarse correlated equilibria in Markov games.
+#[derive(Debug, Parser)]
+#[command(name = "gapcert", version, after_help = EXIT_CODES, max_term_width = 100)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_CODES: &str = "Exit codes:
+  0  done; with --epsilon, the gap is proved to be at most that
+  1  the gap is proved to exceed --epsilon, or the certificate is invalid
+  2  bad input or usage; nothing is written
+  3  a limit was reached first; the enclosure and the certificate are still valid";
+
+#[derive(Debug, Subcommand)]
+enum Command {}
+
+impl Command {
+    fn run(self) -> Result<Exit, Error> {
+        match self {}
+    }
+}
+
+/// How a command ends.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Exit {
+    Done = 0,
+    Refuted = 1,
+    BadInput = 2,
+    Limit = 3,
+}
+
+/// Runs a command line, the program's name first, and returns its exit code.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let exit = match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => arguments.command.run().unwrap_or_else(|error| {
+            terminal::note(format!("error: {error}"));
+            Exit::BadInput
+        }),
+        Err(message) if message.print().is_ok() && !message.use_stderr() => Exit::Done,
+        Err(_) => Exit::BadInput,
+    };
+    exit as u8
+}

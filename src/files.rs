@@ -1,0 +1,98 @@
+//! Reading and writing whole files. `-` is standard input or output.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Read, Write};
+use std::path::Path;
+
+use gapcert_model::{Problem, limits};
+
+use crate::Error;
+
+pub fn is_standard(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// What messages call an input.
+pub fn input_name(path: &Path) -> String {
+    if is_standard(path) { "standard input".into() } else { path.display().to_string() }
+}
+
+/// The bytes of a file, up to the size limit.
+pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
+    let most = limits::BYTES as u64;
+    let mut bytes = Vec::new();
+    let length = if is_standard(path) {
+        io::stdin().lock().take(most + 1).read_to_end(&mut bytes).map(|length| length as u64)
+    } else {
+        File::open(path).and_then(|file| match file.metadata()?.len() {
+            length if length > most => Ok(length),
+            length => {
+                bytes.reserve_exact(length as usize + 1);
+                file.take(most + 1).read_to_end(&mut bytes).map(|length| length as u64)
+            }
+        })
+    };
+    match length {
+        Ok(length) if length <= most => Ok(bytes),
+        Ok(_) => Err(Error::input(
+            input_name(path),
+            Problem::new(format!("the file is larger than the limit of {most} bytes")),
+        )),
+        Err(source) => Err(Error::Io { action: "read", name: input_name(path), source }),
+    }
+}
+
+/// Writes a file whole or not at all: `fill` writes a temporary file, which then takes the name.
+pub fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+    let name = if is_standard(path) { "standard output".into() } else { path.display().to_string() };
+    replace(path, fill).map_err(|source| Error::Io { action: "write", name, source })
+}
+
+fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    if is_standard(path) {
+        return buffered(io::stdout().lock(), fill);
+    }
+    let existing = fs::metadata(path).ok();
+    if existing.as_ref().is_some_and(|file| !file.is_file()) {
+        // A device or a pipe cannot be replaced, only written.
+        return buffered(File::options().write(true).open(path)?, fill);
+    }
+    // A link keeps pointing at the file.
+    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let create = |path: &Path| File::options().write(true).create_new(true).open(path);
+    let temporary = tempfile::Builder::new().prefix(".gapcert-").make_in(folder_of(&path), create)?;
+    buffered(temporary.as_file(), fill)?;
+    if let Some(existing) = existing {
+        temporary.as_file().set_permissions(existing.permissions())?;
+    }
+    temporary.persist(&path).map(drop).map_err(|failure| failure.error)
+}
+
+fn buffered(sink: impl Write, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let mut sink = BufWriter::with_capacity(1 << 16, sink);
+    fill(&mut sink)?;
+    sink.flush()
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Refuses, before any work is done, an output that would destroy an input or has no folder.
+pub fn check_output(output: &Path, inputs: &[&Path]) -> Result<(), Error> {
+    if is_standard(output) {
+        return Ok(());
+    }
+    let name = output.display();
+    let real = |path: &Path| fs::canonicalize(path).ok();
+    if real(output).is_some_and(|output| inputs.iter().any(|input| real(input).as_ref() == Some(&output))) {
+        return Err(Error::Usage(format!("the output {name} is also an input; choose another name")));
+    }
+    if output.is_dir() {
+        return Err(Error::Usage(format!("cannot write {name}: it is a folder")));
+    }
+    if !folder_of(output).is_dir() {
+        return Err(Error::Usage(format!("cannot write {name}: there is no folder {}", folder_of(output).display())));
+    }
+    Ok(())
+}

@@ -1,0 +1,172 @@
+//! Writes games and lists as JSON. The model reads them back unchanged.
+
+use std::io::{self, Write};
+
+use gapcert_model::{Actions, Distribution, Game, Profile, Profiles, Rational, Row, Rule, State, StateId, Table, Tail};
+use num_traits::{One, ToPrimitive};
+
+use crate::arithmetic::fraction;
+
+/// Writes a game, one state a line.
+pub fn write_game(out: &mut dyn Write, game: &Game) -> io::Result<()> {
+    write!(out, "{{\"format\":\"gapcert-game/1\",\"name\":")?;
+    text(out, game.name())?;
+    write!(out, ",\n\"players\":")?;
+    list(out, game.players(), ",", |out, player| {
+        write!(out, "{{\"name\":")?;
+        text(out, &player.name)?;
+        write!(out, ",\"actions\":")?;
+        actions(out, &player.actions)?;
+        write!(out, "}}")
+    })?;
+    if !game.discount().is_one() {
+        write!(out, ",\n\"discount\":")?;
+        number(out, game.discount())?;
+    }
+    write!(out, ",\n\"initial\":")?;
+    distribution(out, game.initial(), game.states(0))?;
+    let layer =
+        |out: &mut dyn Write, step: usize| list(out, game.states(step), ",\n", |out, own| state(out, game, step, own));
+    if game.is_stationary() {
+        let horizon = game.horizon().map_or("\"infinite\"".into(), |steps| steps.to_string());
+        write!(out, ",\n\"horizon\":{horizon},\n\"states\":\n")?;
+        layer(out, 0)?;
+    } else {
+        write!(out, ",\n\"layers\":\n")?;
+        list(out, 0..game.layers().len(), ",\n", layer)?;
+    }
+    writeln!(out, "}}")
+}
+
+/// Writes a list, one profile a line.
+pub fn write_profiles(out: &mut dyn Write, game: &Game, profiles: &Profiles) -> io::Result<()> {
+    writeln!(out, "{{\"format\":\"gapcert-profiles/1\",\"profiles\":")?;
+    list(out, profiles.all(), ",\n", |out, profile| write_profile(out, game, profile))?;
+    writeln!(out, "}}")
+}
+
+/// Writes one profile, with no line break in it or after it.
+pub fn write_profile(out: &mut dyn Write, game: &Game, profile: &Profile) -> io::Result<()> {
+    let rule = |out: &mut dyn Write, step: usize, rule: &Rule| {
+        list(out, (0..game.states(step).len()).map(StateId), ",", |out, state| {
+            list(out, game.player_ids(), ",", |out, player| row(out, &rule.row(state, player)))
+        })
+    };
+    write!(out, "{{")?;
+    if !profile.weight.is_one() {
+        write!(out, "\"weight\":")?;
+        number(out, &profile.weight)?;
+        write!(out, ",")?;
+    }
+    if !profile.layers.is_empty() {
+        write!(out, "\"layers\":")?;
+        list(out, profile.layers.iter().enumerate(), ",", |out, (step, own)| rule(out, step, own))?;
+    }
+    if let Some(tail) = &profile.tail {
+        write!(out, "{}\"tail\":", if profile.layers.is_empty() { "" } else { "," })?;
+        match tail {
+            Tail::Uniform => text(out, "uniform")?,
+            Tail::Rule(own) => rule(out, 0, own)?,
+        }
+    }
+    write!(out, "}}")
+}
+
+fn state(out: &mut dyn Write, game: &Game, step: usize, state: &State) -> io::Result<()> {
+    write!(out, "{{\"name\":")?;
+    text(out, &state.name)?;
+    if !state.actions.iter().eq(game.players().iter().map(|player| &player.actions)) {
+        write!(out, ",\"actions\":")?;
+        list(out, state.actions.iter(), ",", actions)?;
+    }
+    write!(out, ",\"{}\":", game.objective().word())?;
+    let entry = |out: &mut dyn Write, cost: &Rational| number(out, &game.objective().signed(cost.clone()));
+    list(out, &state.costs, ",", |out, costs| table(out, costs, &entry))?;
+    if state.next != Table::Leaf(Distribution::END) {
+        write!(out, ",\"next\":")?;
+        table(out, &state.next, &|out, next| distribution(out, next, game.states(step + 1)))?;
+    }
+    write!(out, "}}")
+}
+
+fn table<T>(
+    out: &mut dyn Write,
+    part: &Table<T>,
+    leaf: &dyn Fn(&mut dyn Write, &T) -> io::Result<()>,
+) -> io::Result<()> {
+    match part {
+        Table::Leaf(value) => leaf(out, value),
+        Table::Split(parts) => list(out, parts, ",", |out, part| table(out, part, leaf)),
+    }
+}
+
+fn distribution(out: &mut dyn Write, distribution: &Distribution, states: &[State]) -> io::Result<()> {
+    match distribution.outcomes() {
+        [] => write!(out, "null"),
+        [(state, _)] => text(out, &states[state.0].name),
+        outcomes => {
+            for (index, (state, chance)) in outcomes.iter().enumerate() {
+                write!(out, "{}", if index == 0 { '{' } else { ',' })?;
+                text(out, &states[state.0].name)?;
+                write!(out, ":")?;
+                number(out, chance)?;
+            }
+            write!(out, "}}")
+        }
+    }
+}
+
+fn actions(out: &mut dyn Write, actions: &Actions) -> io::Result<()> {
+    match actions {
+        Actions::Count(count) => write!(out, "{count}"),
+        Actions::Named(names) => list(out, names.iter(), ",", |out, name| text(out, name)),
+    }
+}
+
+fn row(out: &mut dyn Write, row: &Row<'_>) -> io::Result<()> {
+    list(out, 0..row.actions(), ",", |out, action| {
+        let short = row.numerator(action).to_u128().zip(row.denominator().to_u128());
+        match short.and_then(|(above, below)| decimal(above, below)) {
+            Some(decimal) => out.write_all(decimal.as_bytes()),
+            None => number(out, &row.probability(action)),
+        }
+    })
+}
+
+/// A JSON number if the decimal is short and exact, and a fraction in quotes otherwise.
+fn number(out: &mut dyn Write, value: &Rational) -> io::Result<()> {
+    let short = value.numer().to_i128().zip(value.denom().to_u128());
+    match short.and_then(|(above, below)| Some((above < 0, decimal(above.unsigned_abs(), below)?))) {
+        Some((negative, decimal)) => write!(out, "{}{decimal}", if negative { "-" } else { "" }),
+        None => write!(out, "\"{}\"", fraction(value)),
+    }
+}
+
+/// The exact decimal of a fraction whose denominator divides a short power of ten.
+pub fn decimal(above: u128, below: u128) -> Option<String> {
+    const PLACES: [u32; 2] = [18, 38];
+    let places = PLACES.into_iter().find(|&places| 10_u128.pow(places).is_multiple_of(below))?;
+    let rest = above % below * (10_u128.pow(places) / below);
+    let text = format!("{}.{rest:0width$}", above / below, width = places as usize);
+    Some(text.trim_end_matches('0').trim_end_matches('.').to_owned())
+}
+
+fn text(out: &mut dyn Write, text: &str) -> io::Result<()> {
+    Ok(serde_json::to_writer(out, text)?)
+}
+
+fn list<T>(
+    out: &mut dyn Write,
+    items: impl IntoIterator<Item = T>,
+    separator: &str,
+    mut item: impl FnMut(&mut dyn Write, T) -> io::Result<()>,
+) -> io::Result<()> {
+    out.write_all(b"[")?;
+    for (index, value) in items.into_iter().enumerate() {
+        if index > 0 {
+            out.write_all(separator.as_bytes())?;
+        }
+        item(out, value)?;
+    }
+    out.write_all(b"]")
+}

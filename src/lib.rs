@@ -1,0 +1,14 @@
+//! Exact, checkable gaps of coarse correlated equilibria in Markov games.
+
+mod arithmetic;
+#[doc(hidden)]
+pub mod cli;
+mod error;
+mod files;
+mod formats;
+mod report;
+
+pub use arithmetic::parse_number;
+pub use error::Error;
+pub use formats::{load_game, load_profiles, save_game, save_profiles};
+pub use gapcert_model::{Game, Objective, Problem, Problems, Profiles, Rational, ReadOptions, Repairs};

@@ -1,0 +1,3 @@
+//! Results as text for people and JSON for programs.
+
+pub mod table;

@@ -1,0 +1,3 @@
+//! The tests of gapcert as users see it. They share one binary, so that they link once.
+
+mod sandbox;
