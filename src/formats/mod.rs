@@ -1,6 +1,7 @@
 //! Files to games and lists, and back.
 
 pub mod json;
+pub mod nfg;
 
 use std::path::Path;
 
@@ -10,7 +11,10 @@ use crate::{Error, files};
 
 /// Reads a game from a file, or from standard input if `path` is `-`.
 pub fn load_game(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Game, Error> {
-    load(path.as_ref(), |text| Game::from_json(text, options))
+    load(
+        path.as_ref(),
+        |text| if nfg::is_nfg(text) { nfg::read_game(text, options) } else { Game::from_json(text, options) },
+    )
 }
 
 /// Reads a profile list for `game` from a file, or from standard input if `path` is `-`.
@@ -20,7 +24,8 @@ pub fn load_profiles(game: &Game, path: impl AsRef<Path>, options: &ReadOptions)
 
 /// Writes a game, whole or not at all.
 pub fn save_game(game: &Game, path: impl AsRef<Path>) -> Result<(), Error> {
-    files::write(path.as_ref(), |out| json::write_game(out, game))
+    let write = if nfg::has_extension(path.as_ref()) { nfg::write_game } else { json::write_game };
+    files::write(path.as_ref(), |out| write(out, game))
 }
 
 /// Writes a profile list, whole or not at all.
