@@ -2,6 +2,7 @@
 
 mod decimal;
 mod integer;
+pub mod interval;
 
 pub use decimal::{Rounding, decimal, fraction, parse_number, to_float};
 pub use integer::Integer;
