@@ -6,6 +6,7 @@ pub mod cli;
 mod error;
 mod files;
 mod formats;
+pub mod reduce;
 mod report;
 
 pub use arithmetic::parse_number;

@@ -1,6 +1,9 @@
 //! The command line: one file per command, each a thin layer over the library.
 
+mod extract;
 mod flags;
+mod reduce;
+mod size;
 mod terminal;
 
 use std::ffi::OsString;
@@ -24,11 +27,23 @@ const EXIT_CODES: &str = "Exit codes:
   3  a limit was reached first; the enclosure and the certificate are still valid";
 
 #[derive(Debug, Subcommand)]
-enum Command {}
+enum Command {
+    /// Build the repeated game F_H(M), a discounted embedding, or a truncation
+    #[command(subcommand)]
+    Reduce(reduce::Reduce),
+    /// Count a game's states, actions and bits, and test the size lemma
+    Size(size::Size),
+    /// Find the best Nash candidate of a bimatrix game in a list for F_H(M)
+    Extract(extract::Extract),
+}
 
 impl Command {
     fn run(self) -> Result<Exit, Error> {
-        match self {}
+        match self {
+            Self::Reduce(command) => command.run(),
+            Self::Size(command) => command.run(),
+            Self::Extract(command) => command.run(),
+        }
     }
 }
 

@@ -1,3 +1,6 @@
 //! Results as text for people and JSON for programs.
 
+pub mod extract;
+pub mod reduction;
+pub mod size;
 pub mod table;

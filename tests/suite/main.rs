@@ -1,3 +1,6 @@
 //! The tests of gapcert as users see it. They share one binary, so that they link once.
 
+mod drawn;
+mod nfg;
 mod sandbox;
+mod size;

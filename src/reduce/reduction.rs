@@ -1,0 +1,118 @@
+//! A constructed game, how its gaps relate to its source's, and lists carried between the two.
+
+use std::sync::Arc;
+
+use gapcert_model::{Game, PlayerId, Profile, Profiles, Rational, Row, Rule, RuleBuilder, State, StateId};
+
+use super::{Normalisation, embed, repeat, truncate};
+use crate::Error;
+
+/// How the gaps of a constructed game follow from those of its source.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Relation {
+    /// F_H(M). Each gap there is at least `factor` times the gap in M, and equal to that for one
+    /// profile played in every round.
+    #[non_exhaustive]
+    Repeated {
+        /// Half of what the normalisation multiplies differences by.
+        factor: Rational,
+        /// The map that was applied first, unless M was in costs within [0, 1].
+        normalisation: Option<Normalisation>,
+    },
+    /// An embedding. Every value and every gap is exactly `factor` times the source's.
+    #[non_exhaustive]
+    Embedded {
+        /// γ^(H-1).
+        factor: Rational,
+    },
+    /// A truncation. Whatever is played after it, each player's gap differs from the source's by
+    /// at most that player's bound.
+    #[non_exhaustive]
+    Truncated {
+        /// One bound per player.
+        bounds: Vec<Rational>,
+    },
+}
+
+/// A game built from another by [`repeat`](fn@repeat), [`embed`](fn@embed) or [`truncate`](fn@truncate).
+#[derive(Debug, Clone)]
+pub struct Reduction {
+    pub(super) source: Arc<Game>,
+    pub(super) game: Game,
+    pub(super) relation: Relation,
+}
+
+impl Reduction {
+    /// The game that it was built from.
+    pub fn source(&self) -> &Game {
+        &self.source
+    }
+
+    /// The constructed game.
+    pub fn game(&self) -> &Game {
+        &self.game
+    }
+
+    /// The constructed game, without the rest.
+    pub fn into_game(self) -> Game {
+        self.game
+    }
+
+    /// How gaps change.
+    pub fn relation(&self) -> &Relation {
+        &self.relation
+    }
+
+    /// Turns a list for the source into one for the constructed game.
+    ///
+    /// In F_H(M) each profile plays its rows in every round. In an embedding it plays at (h, s) what
+    /// it played at step h and state s. A truncation keeps its first steps.
+    pub fn forward(&self, profiles: &Profiles) -> Result<Profiles, Error> {
+        profiles.check(&self.source)?;
+        let carry = match self.relation {
+            Relation::Repeated { .. } => repeat::forward,
+            Relation::Embedded { .. } => embed::forward,
+            Relation::Truncated { .. } => truncate::forward,
+        };
+        Ok(Profiles::new(&self.game, carry(&self.source, &self.game, profiles.all())?)?)
+    }
+
+    /// Turns a list for the constructed game into one for the source.
+    ///
+    /// From F_H(M), each round of each profile becomes a profile of M. From an embedding, step h
+    /// plays what was played at (h, s) at that step. From a truncation, play goes on uniformly.
+    pub fn back(&self, profiles: &Profiles) -> Result<Profiles, Error> {
+        profiles.check(&self.game)?;
+        let carry = match self.relation {
+            Relation::Repeated { .. } => repeat::back,
+            Relation::Embedded { .. } => embed::back,
+            Relation::Truncated { .. } => truncate::back,
+        };
+        Ok(Profiles::new(&self.source, carry(&self.source, &self.game, profiles.all())?)?)
+    }
+}
+
+/// The rule for `states` with these rows, which are uniform where `row` gives none.
+pub(super) fn rule<'a>(states: &[State], row: impl Fn(StateId, PlayerId) -> Option<Row<'a>>) -> Rule {
+    let mut builder = RuleBuilder::new(states);
+    for (index, state) in states.iter().enumerate() {
+        for player in (0..state.actions.len()).map(PlayerId) {
+            match row(StateId(index), player) {
+                Some(row) => builder.push_row(&row),
+                None => builder.push_uniform(),
+            }
+        }
+    }
+    builder.finish().expect("every row was pushed")
+}
+
+/// The profile of `original`'s weight with one rule for every step.
+pub(super) fn layered(original: &Profile, layers: impl Iterator<Item = Rule>) -> Profile {
+    Profile { weight: original.weight.clone(), layers: layers.collect(), tail: None }
+}
+
+/// `how`, after the source's name if it has one.
+pub(super) fn derived_name(source: &Game, how: &str) -> String {
+    if source.name().is_empty() { how.into() } else { format!("{}, {how}", source.name()) }
+}
