@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
 
+use flate2::Compression;
+use flate2::write::GzEncoder;
 use gapcert_model::{Problem, limits};
 
 use crate::Error;
@@ -17,6 +19,15 @@ pub fn input_name(path: &Path) -> String {
     if is_standard(path) { "standard input".into() } else { path.display().to_string() }
 }
 
+/// What messages call an output.
+pub fn output_name(path: &Path) -> String {
+    if is_standard(path) { "standard output".into() } else { path.display().to_string() }
+}
+
+pub fn is_gzip(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+}
+
 /// The bytes of a file, up to the size limit.
 pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
     let most = limits::BYTES as u64;
@@ -27,7 +38,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
         File::open(path).and_then(|file| match file.metadata()?.len() {
             length if length > most => Ok(length),
             length => {
-                bytes.reserve_exact(length as usize + 1);
+                bytes.try_reserve_exact(length as usize + 1)?;
                 file.take(most + 1).read_to_end(&mut bytes).map(|length| length as u64)
             }
         })
@@ -43,9 +54,17 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
 }
 
 /// Writes a file whole or not at all: `fill` writes a temporary file, which then takes the name.
+/// A name that ends in `.gz` gets gzip.
 pub fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
-    let name = if is_standard(path) { "standard output".into() } else { path.display().to_string() };
-    replace(path, fill).map_err(|source| Error::Io { action: "write", name, source })
+    let pack = |out: &mut dyn Write| {
+        if !is_gzip(path) {
+            return fill(out);
+        }
+        let mut packer = GzEncoder::new(out, Compression::default());
+        buffered(&mut packer, fill)?;
+        packer.try_finish()
+    };
+    replace(path, pack).map_err(|source| Error::Io { action: "write", name: output_name(path), source })
 }
 
 fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
@@ -84,8 +103,11 @@ pub fn check_output(output: &Path, inputs: &[&Path]) -> Result<(), Error> {
         return Ok(());
     }
     let name = output.display();
-    let real = |path: &Path| fs::canonicalize(path).ok();
-    if real(output).is_some_and(|output| inputs.iter().any(|input| real(input).as_ref() == Some(&output))) {
+    // Standard input may have been redirected from the output. A terminal or a pipe holds nothing to destroy.
+    let real = |path: &Path| fs::canonicalize(if is_standard(path) { Path::new("/dev/stdin") } else { path }).ok();
+    if output.is_file()
+        && real(output).is_some_and(|output| inputs.iter().any(|input| real(input).as_ref() == Some(&output)))
+    {
         return Err(Error::Usage(format!("the output {name} is also an input; choose another name")));
     }
     if output.is_dir() {

@@ -5,11 +5,12 @@ mod arithmetic;
 pub mod cli;
 mod error;
 mod files;
-mod formats;
+#[doc(hidden)]
+pub mod formats;
 pub mod reduce;
 mod report;
 
 pub use arithmetic::parse_number;
 pub use error::Error;
-pub use formats::{load_game, load_profiles, save_game, save_profiles};
+pub use formats::{Format, SaveOptions, Saved, load_game, load_profiles, save, save_game, save_profiles};
 pub use gapcert_model::{Game, Objective, Problem, Problems, Profiles, Rational, ReadOptions, Repairs};

@@ -20,6 +20,9 @@ pub struct ReadFlags {
     /// Make missing or all-zero policy rows uniform, and count them in the report
     #[arg(long)]
     fill_missing: bool,
+    /// Where a table's numbers could count from 0 or from 1, count from N
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(..=1))]
+    count_from: Option<u8>,
 }
 
 impl ReadFlags {
@@ -27,6 +30,7 @@ impl ReadFlags {
         let mut options = ReadOptions::default();
         options.strict = self.strict;
         options.fill_missing = self.fill_missing;
+        options.counts_from_one = self.count_from.map(|first| first == 1);
         options.sum_tolerance = self.sum_tolerance.clone().unwrap_or(options.sum_tolerance);
         options
     }

@@ -1,10 +1,12 @@
 //! The command line: one file per command, each a thin layer over the library.
 
+mod convert;
 mod extract;
 mod flags;
 mod reduce;
 mod size;
 mod terminal;
+mod validate;
 
 use std::ffi::OsString;
 
@@ -35,6 +37,10 @@ enum Command {
     Size(size::Size),
     /// Find the best Nash candidate of a bimatrix game in a list for F_H(M)
     Extract(extract::Extract),
+    /// Write a game or a profile list in another format, exactly
+    Convert(convert::Convert),
+    /// List every problem of a game and its profile lists, or summarise them
+    Validate(validate::Validate),
 }
 
 impl Command {
@@ -43,6 +49,8 @@ impl Command {
             Self::Reduce(command) => command.run(),
             Self::Size(command) => command.run(),
             Self::Extract(command) => command.run(),
+            Self::Convert(command) => command.run(),
+            Self::Validate(command) => command.run(),
         }
     }
 }

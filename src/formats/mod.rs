@@ -1,41 +1,100 @@
-//! Files to games and lists, and back.
+//! Files to games and lists, and back. An input's format is told by its content, an output's by its name.
 
+pub mod arrays;
+mod convert;
+mod decode;
 pub mod json;
 pub mod nfg;
+mod npz;
+mod save;
+mod table;
+mod validate;
 
 use std::path::Path;
 
-use gapcert_model::{Game, Problem, Problems, Profiles, ReadOptions};
+pub use convert::{Converted, convert};
+use decode::{Content, decode, unmarked};
+use gapcert_model::number::brief;
+use gapcert_model::{Game, Problem, Problems, Profiles, Rational, ReadOptions};
+pub use save::{Format, SaveOptions, Saved, encode, save, save_game, save_profiles};
+pub use validate::{Validation, validate};
 
 use crate::{Error, files};
 
 /// Reads a game from a file, or from standard input if `path` is `-`.
+///
+/// The file may be JSON, `.npz`, `.nfg` or a table, in any usual encoding, and may be gzipped.
 pub fn load_game(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Game, Error> {
-    load(
-        path.as_ref(),
-        |text| if nfg::is_nfg(text) { nfg::read_game(text, options) } else { Game::from_json(text, options) },
-    )
+    load_bytes(path.as_ref(), |bytes| parse_game(bytes, options))
 }
 
 /// Reads a profile list for `game` from a file, or from standard input if `path` is `-`.
+///
+/// The file may be JSON, JSON Lines, `.npz` or a table, in any usual encoding, and may be gzipped.
 pub fn load_profiles(game: &Game, path: impl AsRef<Path>, options: &ReadOptions) -> Result<Profiles, Error> {
-    load(path.as_ref(), |text| Profiles::from_json(game, text, options))
+    load_bytes(path.as_ref(), |bytes| parse_profiles(game, bytes, options))
 }
 
-/// Writes a game, whole or not at all.
-pub fn save_game(game: &Game, path: impl AsRef<Path>) -> Result<(), Error> {
-    let write = if nfg::has_extension(path.as_ref()) { nfg::write_game } else { json::write_game };
-    files::write(path.as_ref(), |out| write(out, game))
-}
-
-/// Writes a profile list, whole or not at all.
-pub fn save_profiles(game: &Game, profiles: &Profiles, path: impl AsRef<Path>) -> Result<(), Error> {
-    files::write(path.as_ref(), |out| json::write_profiles(out, game, profiles))
-}
-
-/// Reads a text file and parses it.
+/// Reads a text file, unpacks and decodes it, and parses it.
 pub fn load<T>(path: &Path, parse: impl FnOnce(&str) -> Result<T, Problems>) -> Result<T, Error> {
-    let bytes = files::read(path)?;
-    let text = std::str::from_utf8(&bytes).map_err(|_| Problem::new("expected UTF-8 text").into());
-    text.and_then(parse).map_err(|problems| Error::input(files::input_name(path), problems))
+    load_bytes(path, |bytes| match decode(bytes)? {
+        Content::Text(text) => parse(unmarked(&text)),
+        Content::Archive(_) => Err(swapped("JSON", "an .npz archive").into()),
+    })
+}
+
+fn load_bytes<T>(path: &Path, parse: impl FnOnce(Vec<u8>) -> Result<T, Problems>) -> Result<T, Error> {
+    parse(files::read(path)?).map_err(|problems| Error::input(files::input_name(path), problems))
+}
+
+/// Reads a game from the bytes of a file.
+pub fn parse_game(bytes: Vec<u8>, options: &ReadOptions) -> Result<Game, Problems> {
+    match decode(bytes)? {
+        Content::Archive(bytes) => arrays::game_from_arrays(&npz::read(&bytes)?, options),
+        Content::Text(text) => match unmarked(&text) {
+            text if is_json(text)? => Game::from_json(text, options),
+            text if nfg::is_nfg(text) => nfg::read_game(text, options),
+            text => table::read_game(text, options),
+        },
+    }
+}
+
+/// Reads a profile list from the bytes of a file.
+pub fn parse_profiles(game: &Game, bytes: Vec<u8>, options: &ReadOptions) -> Result<Profiles, Problems> {
+    match decode(bytes)? {
+        Content::Archive(bytes) => arrays::profiles_from_arrays(game, &npz::read(&bytes)?, options),
+        Content::Text(text) => match unmarked(&text) {
+            text if is_json(text)? => Profiles::from_json(game, text, options),
+            text if nfg::is_nfg(text) => Err(swapped("a profile list", "an .nfg game").into()),
+            text => table::read_profiles(game, text, options),
+        },
+    }
+}
+
+/// Whether the text opens as JSON does. `[draft] run 3` is the title of a table.
+fn is_json(text: &str) -> Result<bool, Problem> {
+    match text.trim_start().as_bytes() {
+        [] => Err(Problem::new("the file is empty")),
+        [b'[', next, ..] => Ok(!next.is_ascii_alphabetic()),
+        [first, ..] => Ok(matches!(first, b'{' | b'[')),
+    }
+}
+
+fn swapped(expected: &str, found: &str) -> Problem {
+    Problem::new(format!(
+        "expected {expected}, found {found}; are the arguments swapped? The order is GAME, PROFILES, CERT"
+    ))
+}
+
+/// The discount of a format that gives each player one.
+fn shared_discount(mut discounts: Vec<Rational>) -> Result<Rational, Problem> {
+    discounts.dedup_by(|a, b| a.numer() == b.numer() && a.denom() == b.denom());
+    match &discounts[..] {
+        [first, second, ..] => Err(Problem::new(format!(
+            "the discounts differ by player ({} and {}); gapcert needs one discount that all players share",
+            brief(first),
+            brief(second)
+        ))),
+        _ => discounts.pop().ok_or_else(|| Problem::new("expected a discount")),
+    }
 }

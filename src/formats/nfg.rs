@@ -5,7 +5,6 @@
 
 use std::collections::HashSet;
 use std::io::{self, Write};
-use std::path::Path;
 
 use gapcert_model::number::Number;
 use gapcert_model::{
@@ -23,11 +22,6 @@ const MEMORY: u64 = 1 << 32;
 /// Whether the text opens as a strategic-form file does.
 pub fn is_nfg(text: &str) -> bool {
     matches!(Tokens::new(text).next(), Ok(Token::Word(word)) if word.eq_ignore_ascii_case("NFG"))
-}
-
-/// Whether the name ends in `.nfg`.
-pub fn has_extension(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("nfg"))
 }
 
 /// Reads a game in rewards. It has no rows to repair, so the options change nothing.

@@ -1,6 +1,7 @@
 //! The tests of gapcert as users see it. They share one binary, so that they link once.
 
 mod drawn;
+mod files;
 mod nfg;
 mod sandbox;
 mod size;

@@ -157,6 +157,20 @@ pub(crate) fn check_player_count(count: usize) -> Result<(), Problem> {
     Err(Problem::new(format!("expected from 1 to the limit of {} players, found {count}", limits::PLAYERS)))
 }
 
+pub(crate) fn check_horizon(steps: usize) -> Result<(), Problem> {
+    if (1..=limits::HORIZON).contains(&steps) {
+        return Ok(());
+    }
+    Err(Problem::new(format!("expected a horizon from 1 to the limit of {}, found {steps}", limits::HORIZON)))
+}
+
+pub(crate) fn check_discount(discount: &Rational) -> Result<(), Problem> {
+    if discount.is_positive() && discount.numer() <= discount.denom() {
+        return Ok(());
+    }
+    Err(Problem::new(format!("expected a discount in (0, 1], found {}", brief(discount))))
+}
+
 pub(crate) fn check_joint_actions(counts: impl Iterator<Item = usize>) -> Result<(), Problem> {
     if counts.fold(1, usize::saturating_mul) <= limits::JOINT_ACTIONS {
         return Ok(());
@@ -238,9 +252,7 @@ impl Game {
         let players = spec.players.len();
         check_player_count(players)?;
         spec.players.iter().try_for_each(|player| check_action_count(player.actions.count()))?;
-        if !spec.discount.is_positive() || spec.discount > Rational::one() {
-            return Err(Problem::new(format!("expected a discount in (0, 1], found {}", brief(&spec.discount))));
-        }
+        check_discount(&spec.discount)?;
         let (layers, horizon, stationary) = match &mut spec.timeline {
             Timeline::Layered(layers) => {
                 let horizon = Some(layers.len());
@@ -250,11 +262,8 @@ impl Game {
         };
         match horizon {
             None if spec.discount.is_one() => return Err(Problem::new("an infinite horizon needs a discount below 1")),
-            Some(steps) if !(1..=limits::HORIZON).contains(&steps) => {
-                let most = limits::HORIZON;
-                return Err(Problem::new(format!("expected a horizon from 1 to the limit of {most}, found {steps}")));
-            }
-            _ => {}
+            None => {}
+            Some(steps) => check_horizon(steps)?,
         }
         for step in 0..layers.len() {
             let following = layers.get(step + usize::from(!stationary)).map_or(0, Vec::len);

@@ -2,6 +2,8 @@
 
 /// Digits in one number, and in the common denominator of one row.
 pub const DIGITS: usize = 100_000;
+/// Bits of one row over its common denominator.
+pub const ROW_BITS: u64 = 1 << 30;
 /// The size of a decimal exponent.
 pub const EXPONENT: u32 = 5_000;
 /// Levels of lists and objects in JSON.

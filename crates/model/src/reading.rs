@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 use num_traits::Zero;
 
-use crate::number::{Number, brief};
+use crate::number::{Number, brief, lcm};
 use crate::row::{Natural, Row, repair};
 use crate::{Distribution, Problem, Problems, Rational, StateId, limits};
 
@@ -17,11 +17,18 @@ pub struct ReadOptions {
     pub sum_tolerance: Rational,
     /// Make a policy row uniform if it is missing or all zeros, instead of refusing it.
     pub fill_missing: bool,
+    /// Whether a table's column counts from 1 or from 0, if both fit. By default such a table is refused.
+    pub counts_from_one: Option<bool>,
 }
 
 impl Default for ReadOptions {
     fn default() -> Self {
-        Self { strict: false, sum_tolerance: Rational::new(1.into(), 1_000_000.into()), fill_missing: false }
+        Self {
+            strict: false,
+            sum_tolerance: Rational::new(1.into(), 1_000_000.into()),
+            fill_missing: false,
+            counts_from_one: None,
+        }
     }
 }
 
@@ -117,7 +124,12 @@ impl Reading {
         }
         if self.strict {
             out.truncate(start);
-            let sum: Rational = entries.iter().map(Number::to_rational).sum();
+            // Adding rationals one by one would run a long gcd for each.
+            let entries: Vec<Rational> = entries.iter().map(Number::to_rational).collect();
+            let common = entries.iter().fold(1_u8.into(), |common, entry| lcm(&common, entry.denom().magnitude()));
+            let common = BigInt::from(common);
+            let sum =
+                Rational::new_raw(entries.iter().map(|entry| &common / entry.denom() * entry.numer()).sum(), common);
             return Err(Problem::new(format!(
                 "expected an exact distribution under --strict, found a sum of {}; a repair would move an entry by {}",
                 brief(&sum),

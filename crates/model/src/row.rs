@@ -128,8 +128,9 @@ pub(crate) trait Width: Clone + Ord + Signed + CheckedAdd + CheckedMul + From<i3
     fn gcd(&self, other: &Self) -> Self;
     fn natural(&self) -> Natural;
     fn over(self, denominator: Self) -> Number;
-    fn is_too_long(&self) -> bool {
-        false
+    /// The length, or 0 for a machine word, which is within every limit.
+    fn long_bits(&self) -> u64 {
+        0
     }
 }
 
@@ -164,8 +165,8 @@ impl Width for BigInt {
     fn over(self, denominator: Self) -> Number {
         lowest_terms(self, denominator.into_parts().1).into()
     }
-    fn is_too_long(&self) -> bool {
-        self.bits() > (limits::DIGITS as u64 + u64::from(limits::EXPONENT)) * 10 / 3
+    fn long_bits(&self) -> u64 {
+        self.bits()
     }
 }
 
@@ -186,10 +187,14 @@ pub(crate) fn repair<T: Width>(
         if below != common {
             common = (below.clone() / common.gcd(&below)).checked_mul(&common)?;
         }
-        if common.is_too_long() {
+        if common.long_bits() > (limits::DIGITS as u64 + u64::from(limits::EXPONENT)) * 10 / 3 {
             let most = limits::DIGITS;
             return Some(Err(Problem::new(format!("the row's common denominator passes the limit of {most} digits"))));
         }
+    }
+    if common.long_bits().saturating_mul(entries.len() as u64) > limits::ROW_BITS {
+        let most = limits::ROW_BITS;
+        return Some(Err(Problem::new(format!("over its common denominator the row passes the limit of {most} bits"))));
     }
     let show = |above: &T| brief(&above.clone().over(common.clone()).to_rational());
     let (mut sum, mut change, mut largest) = (T::zero(), T::zero(), 0);

@@ -1,12 +1,13 @@
 //! Reads `gapcert-game/1`.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use num_traits::One;
 
 use super::syntax::{Document, Kind};
 use super::value::{Names, Value};
-use crate::game::{check_action_count, check_player_count};
+use crate::game::{check_action_count, check_discount, check_horizon, check_player_count};
 use crate::{
     Actions, Distribution, Game, GameSpec, Objective, Player, PlayerId, Problem, Problems, Rational, ReadOptions,
     Reading, State, StateId, Table, Timeline, quoted,
@@ -34,7 +35,8 @@ fn game(document: &Document<'_>, reading: &mut Reading) -> Result<GameSpec, Prob
     }
     let keys = ["format", "name", "players", "layers", "states", "horizon", "discount", "initial"];
     let [_, name, players, layers, states, horizon, discount, initial] = root.fields("a game", keys)?;
-    let players = players.ok_or_else(|| root.problem("a game needs \"players\""))?;
+    let players = players
+        .ok_or_else(|| root.problem("a game needs \"players\"; if this is a profile, the arguments are swapped"))?;
     let players = players.list("a list of players")?.enumerate();
     let players = players
         .map(|(index, value)| player(PlayerId(index), value).map_err(|p| p.within(format!("player {}", index + 1))));
@@ -58,7 +60,10 @@ fn game(document: &Document<'_>, reading: &mut Reading) -> Result<GameSpec, Prob
     let mut layers = Vec::new();
     for (step, layer) in raw_layers.iter().enumerate() {
         let mut states = Vec::new();
-        for value in layer.list("a list of states")? {
+        for (index, value) in layer.list("a list of states")?.enumerate() {
+            if let Some(name) = names[step].repeated(StateId(index)) {
+                reader.reading.note(in_layer(step, value.problem(format!("two states are named {}", quoted(name)))))?;
+            }
             let place = |problem: Problem| {
                 let name = state_name(value).map_or_else(|_| String::new(), |name| quoted(&name));
                 in_layer(step, problem.within(format!("state {name}")))
@@ -71,26 +76,39 @@ fn game(document: &Document<'_>, reading: &mut Reading) -> Result<GameSpec, Prob
         layers.push(states);
     }
     let objective = reader.objective.unwrap_or(Objective::Costs);
-    let initial = match initial {
-        None => Distribution::certain(StateId(0)),
-        Some(value) if value.kind() == Kind::Null => return Err(value.expected("an initial state")),
-        Some(value) => distribution(value, &names[0], reading).map_err(|p| p.within("initial"))?,
-    };
-    let timeline = match horizon {
+    // A bad setting is noted and passed over, so that the others are still read.
+    let initial = initial.map(|value| match value.kind() {
+        Kind::Null => Err(value.expected("an initial state")),
+        _ => distribution(value, &names[0], reading).map_err(|p| p.within("initial")),
+    });
+    let initial = noted(initial, reading)?.unwrap_or(Distribution::certain(StateId(0)));
+    let timeline = match noted(horizon.map(self::horizon), reading)? {
         None => Timeline::Layered(layers),
-        Some(value) => {
-            let infinite = value.text("").is_ok_and(|text| text == "infinite");
-            let horizon = (!infinite).then(|| value.count("a horizon: a positive integer or \"infinite\""));
-            Timeline::Stationary { states: layers.remove(0), horizon: horizon.transpose()? }
-        }
+        Some(horizon) => Timeline::Stationary { states: layers.remove(0), horizon },
     };
-    let discount = match discount {
-        None => Rational::one(),
-        Some(value) if value.kind() == Kind::List => return Err(value.expected("one discount that all players share")),
-        Some(value) => value.number().map_err(|p| p.within("discount"))?.to_rational(),
-    };
+    let discount = noted(discount.map(self::discount), reading)?.unwrap_or_else(Rational::one);
     let name = name.map_or(Ok("".into()), |name| name.text("the game's name"))?.into_owned();
     Ok(GameSpec { name, players, objective, timeline, discount, initial })
+}
+
+fn noted<T>(setting: Option<Result<T, Problem>>, reading: &mut Reading) -> Result<Option<T>, Problem> {
+    setting.transpose().or_else(|problem| reading.note(problem).map(|()| None))
+}
+
+fn horizon(value: Value<'_>) -> Result<Option<usize>, Problem> {
+    if value.text("").is_ok_and(|text| text == "infinite") {
+        return Ok(None);
+    }
+    let steps = value.count("a horizon: a positive integer or \"infinite\"")?;
+    check_horizon(steps).map(|()| Some(steps)).map_err(|problem| value.locate(problem))
+}
+
+fn discount(value: Value<'_>) -> Result<Rational, Problem> {
+    if matches!(value.kind(), Kind::List | Kind::Object) {
+        return Err(value.expected("one discount that all players share, since discounts cannot differ by player"));
+    }
+    let discount = value.number().map_err(|p| p.within("discount"))?.to_rational();
+    check_discount(&discount).map(|()| discount).map_err(|problem| value.locate(problem))
 }
 
 fn player(id: PlayerId, value: Value<'_>) -> Result<Player, Problem> {
@@ -136,7 +154,15 @@ fn distribution(value: Value<'_>, names: &Names<'_>, reading: &mut Reading) -> R
         Kind::Object => {
             let entries = value.entries().map(|(name, chance)| Ok((names.find(name)?, chance.number()?)));
             let (states, chances): (Vec<_>, Vec<_>) = entries.collect::<Result<_, Problem>>()?;
-            reading.distribution(&states, &chances).map_err(|problem| value.locate(problem))
+            reading.distribution(&states, &chances).or_else(|problem| {
+                let mut seen = HashSet::new();
+                Err(match states.iter().zip(value.entries()).find(|(state, _)| !seen.insert(**state)) {
+                    Some((_, (name, _))) => {
+                        name.problem(format!("the state {} is given twice", quoted(&name.text("")?)))
+                    }
+                    None => value.locate(problem),
+                })
+            })
         }
         _ => Err(value.expected("a state's name, {name: probability} or null")),
     }

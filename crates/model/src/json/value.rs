@@ -1,6 +1,7 @@
 //! Typed access to JSON values, with errors that say what was expected and what was found.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::collections::HashMap;
 
 use num_traits::ToPrimitive;
@@ -180,19 +181,28 @@ impl<'a> Value<'a> {
 pub(super) struct Names<'a> {
     order: Vec<Cow<'a, str>>,
     ids: HashMap<Cow<'a, str>, StateId>,
+    /// A suggestion searches every name, so only the first few faults get one.
+    suggestions: Cell<usize>,
 }
 
 impl<'a> Names<'a> {
     pub fn new(order: Vec<Cow<'a, str>>) -> Self {
         let ids = order.iter().cloned().zip((0..).map(StateId)).collect();
-        Self { order, ids }
+        Self { order, ids, suggestions: Cell::new(20) }
+    }
+
+    /// The state's name, if a later state has it too.
+    pub fn repeated(&self, state: StateId) -> Option<&str> {
+        let name = &*self.order[state.0];
+        (self.ids.len() < self.order.len() && self.ids[name] != state).then_some(name)
     }
 
     pub fn find(&self, name: Value<'_>) -> Result<StateId, Problem> {
         let text = name.text("a state's name")?;
         self.ids.get(&*text).copied().ok_or_else(|| {
-            let hint = match self.order.len() {
-                0 => "; play ends after the last layer, so it has no \"next\"".into(),
+            let hint = match self.suggestions.replace(self.suggestions.get().saturating_sub(1)) {
+                _ if self.order.is_empty() => "; no states follow, and the last layer has no \"next\"".into(),
+                0 => String::new(),
                 _ => suggestion(&text, self.order.iter().map(|name| &**name)),
             };
             name.problem(format!("unknown state {}{hint}", quoted(&text)))

@@ -1,0 +1,251 @@
+//! A game or a list as arrays.
+//!
+//! A float is exact if reading it gives back the number: 1/10 is, and 1/3 is not. A row of floats is
+//! exact if reading it, with the usual repair, gives back the row.
+
+use gapcert_model::number::{Number, brief};
+use gapcert_model::{
+    Distribution, Game, Problem, Profile, Profiles, Rational, ReadOptions, Reading, State, StateId, Tail, advance,
+    limits, quoted,
+};
+use num_traits::One;
+
+use super::Arrays;
+use super::array::{Array, Elements, Entry};
+use super::float::with_decimal;
+use crate::arithmetic::to_float;
+
+/// The numbers that arrays are filled with.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Precision {
+    /// Rationals, in listed arrays. Padding and the horizon are floats.
+    Exact,
+    /// float64, in packed arrays. A number that no float stands for is refused.
+    Float,
+    /// float64, in packed arrays, rounded where it must be.
+    RoundedFloat,
+}
+
+/// Arrays in C order, and how many of their numbers were rounded.
+#[derive(Debug, Clone)]
+pub struct Exported {
+    /// The arrays, by name.
+    pub arrays: Arrays,
+    /// The numbers that read back as other numbers.
+    pub rounded: usize,
+}
+
+/// The arrays of a game. Names are left behind. States and actions that a step lacks are padded with NaN.
+pub fn game_to_arrays(game: &Game, precision: Precision) -> Result<Exported, Problem> {
+    let mut writer = Writer::new(precision);
+    let (states, actions) = widest(game);
+    let lead = usize::from(!game.is_stationary());
+    let shape = |rest: &[&[usize]]| [&[game.layers().len()][..lead], &rest.concat()].concat();
+    let mut payoffs = writer.blank(shape(&[&[actions.len(), states], &actions]), f64::NAN)?;
+    let moves = game.is_stationary() || game.layers().len() > 1;
+    let transitions = moves.then(|| writer.blank(shape(&[&[states], &actions, &[states]]), 0.0));
+    let mut transitions = transitions.transpose()?;
+    for (step, layer) in game.layers().iter().enumerate() {
+        for (index, state) in layer.iter().enumerate() {
+            let place = |problem: Problem| {
+                let problem = problem.within(format!("state {}", quoted(&state.name)));
+                if game.is_stationary() { problem } else { problem.within(format!("step {}", step + 1)) }
+            };
+            let (counts, mut joint) = (state.action_counts(), vec![0; actions.len()]);
+            loop {
+                for (player, costs) in state.costs.iter().enumerate() {
+                    let at = payoffs.view().below(&[step][..lead]).below(&[player, index]).below(&joint).offset;
+                    writer
+                        .number(&mut payoffs, at, &game.objective().signed(costs.get(&joint).clone()))
+                        .map_err(place)?;
+                }
+                if let Some(transitions) = &mut transitions {
+                    let at = transitions.view().below(&[step][..lead]).at(index).below(&joint).offset;
+                    writer.row(transitions, at, state.next.get(&joint).outcomes()).map_err(place)?;
+                }
+                if !advance(&mut joint, &counts) {
+                    break;
+                }
+            }
+        }
+    }
+    let mut arrays = vec![(game.objective().word().into(), payoffs)];
+    arrays.extend(transitions.map(|transitions| ("transitions".into(), transitions)));
+    if game.is_stationary() {
+        let horizon = game.horizon().map_or(f64::INFINITY, |steps| steps as f64);
+        arrays.push(("horizon".into(), writer.blank(Vec::new(), horizon)?));
+    }
+    let (mut discount, mut initial) = (writer.blank(Vec::new(), 1.0)?, writer.blank(vec![states], 0.0)?);
+    writer.number(&mut discount, 0, game.discount()).map_err(|p| p.within("discount"))?;
+    writer.row(&mut initial, 0, game.initial().outcomes()).map_err(|p| p.within("initial"))?;
+    arrays.extend([("discount".into(), discount), ("initial".into(), initial)]);
+    Ok(Exported { arrays, rounded: writer.rounded })
+}
+
+/// The arrays of a list. Profiles that list fewer layers than others have their tails written out.
+pub fn profiles_to_arrays(game: &Game, profiles: &Profiles, precision: Precision) -> Result<Exported, Problem> {
+    profiles.check(game)?;
+    let (mut writer, all) = (Writer::new(precision), profiles.all());
+    let listed = all.iter().map(|profile| profile.layers.len()).max().unwrap_or(0);
+    let mut arrays = writer.policies(game, all, "policy", (listed > 0).then_some(listed))?;
+    if listed > 0 && game.horizon() != Some(listed) {
+        if all.iter().all(|profile| profile.tail == Some(Tail::Uniform)) {
+            let letters = "uniform".chars().flat_map(|letter| u32::from(letter).to_le_bytes()).collect();
+            arrays.push(("tail".into(), Array::packed("<U7", Vec::new(), false, letters)?));
+        } else {
+            arrays.extend(writer.policies(game, all, "tail", None)?);
+        }
+    }
+    if all.iter().any(|profile| !profile.weight.is_one()) {
+        let mut weights = writer.blank(vec![all.len()], 0.0)?;
+        for (index, profile) in all.iter().enumerate() {
+            let place = |problem: Problem| problem.within(format!("profile {}, weight", index + 1));
+            writer.number(&mut weights, index, &profile.weight).map_err(place)?;
+        }
+        arrays.push(("weights".into(), weights));
+    }
+    Ok(Exported { arrays, rounded: writer.rounded })
+}
+
+/// The most states of a step, and each player's most actions.
+fn widest(game: &Game) -> (usize, Vec<usize>) {
+    let most = |player: usize| game.layers().iter().flatten().map(|state: &State| state.actions[player].count()).max();
+    let states = game.layers().iter().map(Vec::len).max().unwrap_or(0);
+    (states, game.player_ids().map(|player| most(player.0).unwrap_or(0)).collect())
+}
+
+struct Writer {
+    precision: Precision,
+    rounded: usize,
+    /// The bytes of all arrays so far, as floats.
+    bytes: usize,
+    reading: Reading,
+}
+
+impl Writer {
+    fn new(precision: Precision) -> Self {
+        Self { precision, rounded: 0, bytes: 0, reading: Reading::new(&ReadOptions::default()) }
+    }
+
+    fn blank(&mut self, shape: Vec<usize>, fill: f64) -> Result<Array, Problem> {
+        let size = shape.iter().copied().fold(1, usize::saturating_mul);
+        self.bytes = self.bytes.saturating_add(size.saturating_mul(8));
+        if self.bytes > limits::BYTES {
+            return Err(Problem::new(format!("as arrays this passes the limit of {} bytes", limits::BYTES)));
+        }
+        match self.precision {
+            Precision::Exact => Array::listed(shape, vec![Entry::Float(fill); size]),
+            _ => Array::packed("<f8", shape, false, fill.to_le_bytes().repeat(size)),
+        }
+    }
+
+    /// One array per player, of the first `steps` steps, or of the tails.
+    fn policies(&mut self, game: &Game, all: &[Profile], stem: &str, steps: Option<usize>) -> Result<Arrays, Problem> {
+        // Layers that differ in their actions cannot share a rule, so a layered game always has the step axis.
+        let steps = steps.or((!game.is_stationary()).then_some(game.layers().len()));
+        let (states, actions) = widest(game);
+        let mut arrays = Vec::new();
+        for player in game.player_ids() {
+            let shape = [all.len()].into_iter().chain(steps).chain([states, actions[player.0]]).collect();
+            let mut array = self.blank(shape, f64::NAN)?;
+            for (index, profile) in all.iter().enumerate() {
+                for step in steps.map_or(profile.layers.len()..profile.layers.len() + 1, |steps| 0..steps) {
+                    for (state, own) in game.states(step).iter().enumerate() {
+                        let row = profile.row(game, step, StateId(state), player);
+                        let row: Vec<_> = (0..row.actions()).map(|at| (StateId(at), row.probability(at))).collect();
+                        let at = array.view().below(&[index, step][..array.shape().len() - 2]).at(state).offset;
+                        self.row(&mut array, at, &row).map_err(|problem| {
+                            problem.within(format!(
+                                "profile {}, step {}, state {}",
+                                index + 1,
+                                step + 1,
+                                quoted(&own.name)
+                            ))
+                        })?;
+                    }
+                }
+            }
+            arrays.push((format!("{stem}_{}", player.0), array));
+        }
+        Ok(arrays)
+    }
+
+    fn number(&mut self, array: &mut Array, at: usize, value: &Rational) -> Result<(), Problem> {
+        match &mut array.elements {
+            Elements::Listed(entries) => entries[at] = Entry::Exact(value.clone().into()),
+            Elements::Packed(_, bytes) => {
+                let float = to_float(value);
+                if !stands_for(float, value) {
+                    self.round(value, float)?;
+                }
+                bytes[8 * at..][..8].copy_from_slice(&float.to_le_bytes());
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes a distribution, each chance `at` plus its position.
+    fn row(&mut self, array: &mut Array, at: usize, row: &[(StateId, Rational)]) -> Result<(), Problem> {
+        let Elements::Packed(_, bytes) = &mut array.elements else {
+            return row.iter().try_for_each(|(position, chance)| self.number(array, at + position.0, chance));
+        };
+        let mut floats: Vec<f64> = row.iter().map(|(_, chance)| to_float(chance)).collect();
+        let inexact: Vec<usize> = (0..row.len()).filter(|&index| !stands_for(floats[index], &row[index].1)).collect();
+        let kept = match inexact[..] {
+            [] => true,
+            [only] => self.rely_on_repair(&mut floats, only, row),
+            _ => false,
+        };
+        if !kept {
+            inexact.iter().try_for_each(|&index| self.round(&row[index].1, floats[index]))?;
+        }
+        for ((position, _), float) in row.iter().zip(floats) {
+            bytes[8 * (at + position.0)..][..8].copy_from_slice(&float.to_le_bytes());
+        }
+        Ok(())
+    }
+
+    /// A row that was once floats has one long entry, from its repair. The same repair restores it,
+    /// provided that the entry is again the largest.
+    fn rely_on_repair(&mut self, floats: &mut [f64], long: usize, row: &[(StateId, Rational)]) -> bool {
+        let largest = floats.iter().copied().fold(0.0, f64::max);
+        let positions: Vec<StateId> = row.iter().map(|entry| entry.0).collect();
+        let nearest = floats[long];
+        let restored =
+            [nearest, largest, largest.next_up()].into_iter().filter(|float| float - nearest < 1e-15).any(|float| {
+                floats[long] = float;
+                let numbers: Result<Vec<_>, _> =
+                    floats.iter().map(|&float| with_decimal(float, Number::parse)).collect();
+                let read = numbers.and_then(|numbers| self.reading.distribution(&positions, &numbers));
+                let holds = |read: Distribution| {
+                    read.outcomes().iter().any(|(at, chance)| *at == row[long].0 && same(chance, &row[long].1))
+                };
+                read.is_ok_and(holds)
+            });
+        if !restored {
+            floats[long] = nearest;
+        }
+        restored
+    }
+
+    fn round(&mut self, value: &Rational, float: f64) -> Result<(), Problem> {
+        let cause = match self.precision {
+            _ if !float.is_finite() => "is too large for a float64",
+            Precision::RoundedFloat => {
+                self.rounded += 1;
+                return Ok(());
+            }
+            _ => "is not exact as a float64; write .json or .csv, or let `gapcert convert --allow-rounding` round it",
+        };
+        Err(Problem::new(format!("{} {cause}", brief(value))))
+    }
+}
+
+fn stands_for(float: f64, value: &Rational) -> bool {
+    with_decimal(float, Number::parse).is_ok_and(|read| same(&read.to_rational(), value))
+}
+
+/// Equality of numbers in lowest terms, without the divisions of `==`.
+fn same(left: &Rational, right: &Rational) -> bool {
+    left.numer() == right.numer() && left.denom() == right.denom()
+}

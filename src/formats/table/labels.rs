@@ -1,0 +1,70 @@
+//! The names in a table's cells, which a spreadsheet may have respelt.
+
+use std::collections::HashMap;
+
+/// A whole number, also as a column of floats has it: `3` or `3.0`.
+pub fn numeral(cell: &str) -> Option<usize> {
+    let (whole, fraction) = cell.split_once(['.', ',']).unwrap_or((cell, ""));
+    // `1,000` may be a thousand.
+    let plain = whole.bytes().all(|byte| byte.is_ascii_digit()) && ["", "0", "00"].contains(&fraction);
+    whole.parse().ok().filter(|_| plain)
+}
+
+/// Whether the names are 0, 1, 2, …, and so say no more than positions do.
+pub fn is_counting<'a>(names: impl IntoIterator<Item = &'a str>) -> bool {
+    names.into_iter().enumerate().all(|(index, name)| numeral(name.trim()) == Some(index))
+}
+
+/// Finds a name as written, or else in any letter case or spelling of a whole number, if only one fits.
+pub struct Labels {
+    /// `None` marks a name that two share.
+    exact: HashMap<String, Option<usize>>,
+    loose: HashMap<String, Option<usize>>,
+}
+
+fn loose(name: &str) -> String {
+    numeral(name).map_or_else(|| name.to_lowercase(), |number| number.to_string())
+}
+
+impl Labels {
+    pub fn new<'a>(names: impl IntoIterator<Item = &'a str>) -> Self {
+        let mut labels = Self { exact: HashMap::new(), loose: HashMap::new() };
+        for (index, name) in names.into_iter().map(str::trim).enumerate() {
+            for (map, key) in [(&mut labels.exact, name.to_owned()), (&mut labels.loose, loose(name))] {
+                map.entry(key).and_modify(|shared| *shared = None).or_insert(Some(index));
+            }
+        }
+        labels
+    }
+
+    pub fn find(&self, cell: &str) -> Option<usize> {
+        *self.exact.get(cell).or_else(|| self.loose.get(&loose(cell)))?
+    }
+}
+
+/// Numbers distinct texts in the order in which they first appear.
+#[derive(Default)]
+pub struct Seen {
+    pub names: Vec<String>,
+    positions: HashMap<String, usize>,
+}
+
+impl Seen {
+    pub fn position(&mut self, name: &str) -> usize {
+        self.positions.get(name).copied().unwrap_or_else(|| {
+            self.positions.insert(name.into(), self.names.len());
+            self.names.push(name.into());
+            self.names.len() - 1
+        })
+    }
+}
+
+/// The numbers of names such as `p0`, `p1`, which share a stem.
+pub fn numbers_of<'a>(names: impl IntoIterator<Item = &'a str>) -> Option<Vec<usize>> {
+    let mut shared = None;
+    let number = |name: &'a str| {
+        let stem = name.trim_end_matches(|letter: char| letter.is_ascii_digit());
+        name[stem.len()..].parse().ok().filter(|_| shared.get_or_insert(stem).eq_ignore_ascii_case(stem))
+    };
+    names.into_iter().map(number).collect()
+}

@@ -1,0 +1,160 @@
+//! Every problem of a game's file and its lists' files, or a summary of each good one.
+
+use std::path::Path;
+
+use gapcert_model::number::brief;
+use gapcert_model::{Game, Problem, Profiles, ReadOptions, Repairs, Tail, limits, quoted};
+use serde_json::{Value, json};
+
+use super::{load_game, load_profiles};
+use crate::arithmetic::fraction;
+use crate::report::table::{counted, printable};
+use crate::{Error, files};
+
+/// What was found in each file, the game's first.
+#[derive(Debug, Clone)]
+pub struct Validation(Vec<Finding>);
+
+#[derive(Debug, Clone)]
+struct Finding {
+    file: String,
+    kind: &'static str,
+    outcome: Result<Summary, Vec<Problem>>,
+}
+
+#[derive(Debug, Clone)]
+struct Summary {
+    fields: Value,
+    lines: Vec<String>,
+    repairs: Repairs,
+}
+
+/// Reads a game and lists for it. A list means nothing without its game, so none is read if that has problems.
+pub fn validate(game: &Path, lists: &[&Path], options: &ReadOptions) -> Validation {
+    let finding = |path: &Path, kind, outcome: Result<Summary, &Error>| {
+        let problems = |error: &Error| match error {
+            Error::Input { problems, .. } => problems.all().to_vec(),
+            other => vec![Problem::new(other.to_string())],
+        };
+        Finding { file: files::input_name(path), kind, outcome: outcome.map_err(problems) }
+    };
+    let read = load_game(game, options);
+    let mut findings = vec![finding(game, "game", read.as_ref().map(of_game))];
+    for path in lists {
+        findings.push(match &read {
+            Ok(game) => finding(path, "profiles", load_profiles(game, path, options).as_ref().map(of_profiles)),
+            Err(_) => finding(path, "profiles", Err(&Error::Usage("not read, since its game has problems".into()))),
+        });
+    }
+    Validation(findings)
+}
+
+impl Validation {
+    /// Whether no file has a problem.
+    pub fn is_valid(&self) -> bool {
+        self.0.iter().all(|finding| finding.outcome.is_ok())
+    }
+
+    /// The report for programs.
+    pub fn json(&self) -> Value {
+        let file = |finding: &Finding| {
+            let problems = finding.outcome.as_ref().err().into_iter().flatten();
+            let problems = problems.map(|p| json!({"line": p.line, "place": p.place, "cause": p.cause}));
+            let summary = finding.outcome.as_ref().ok();
+            json!({
+                "file": finding.file,
+                "kind": finding.kind,
+                "valid": summary.is_some(),
+                "problems": problems.collect::<Vec<_>>(),
+                "summary": summary.map(|summary| &summary.fields),
+                "repairs": summary.map(|summary| repairs_json(&summary.repairs)),
+            })
+        };
+        json!({"valid": self.is_valid(), "files": self.0.iter().map(file).collect::<Vec<_>>()})
+    }
+
+    /// The report for people.
+    pub fn text(&self) -> String {
+        let file = |finding: &Finding| {
+            let (verdict, lines) = match &finding.outcome {
+                Ok(summary) => {
+                    let what = if finding.kind == "game" { "a valid game" } else { "a valid profile list" };
+                    (what.into(), [summary.lines.clone(), repairs_text(&summary.repairs)].concat())
+                }
+                Err(problems) => {
+                    let stopped = if problems.len() >= limits::PROBLEMS { ", at which reading stopped" } else { "" };
+                    (counted(problems.len(), "problem") + stopped, problems.iter().map(Problem::to_string).collect())
+                }
+            };
+            let lines: String = lines.iter().map(|line| format!("  {}\n", printable(line))).collect();
+            format!("{}: {verdict}\n{lines}", printable(&finding.file))
+        };
+        self.0.iter().map(file).collect()
+    }
+}
+
+fn of_game(game: &Game) -> Summary {
+    let states = || game.layers().iter().flatten();
+    let most = |player: usize| states().map(|state| state.actions[player].count()).max().unwrap_or(0);
+    let players: Vec<_> = game.player_names().into_iter().enumerate().map(|(id, name)| (name, most(id))).collect();
+    let starts: Vec<&str> = game.initial().outcomes().iter().map(|(id, _)| game.state(0, *id).name.as_str()).collect();
+    let fields = json!({
+        "name": game.name(),
+        "players": players.iter().map(|(name, most)| json!({"name": name, "max_actions": most})).collect::<Vec<_>>(),
+        "objective": game.objective().word(),
+        "stationary": game.is_stationary(),
+        "horizon": game.horizon(),
+        "discount": fraction(game.discount()),
+        "states": states().count(),
+        "initial": starts,
+    });
+    let players = players.iter().map(|(name, most)| format!("{} ({})", quoted(name), counted(*most, "action")));
+    let lines = vec![
+        format!("players, in order: {}", players.collect::<Vec<_>>().join(", ")),
+        format!(
+            "{}, in {}: {}, {}, discount {}",
+            if game.is_stationary() { "stationary" } else { "layered" },
+            game.objective().word(),
+            counted(states().count(), "state"),
+            game.horizon().map_or("infinite horizon".into(), |steps| counted(steps, "step")),
+            brief(game.discount())
+        ),
+        match starts[..] {
+            [only] => format!("play starts at {}", quoted(only)),
+            _ => format!("play starts at one of {}", counted(starts.len(), "state")),
+        },
+    ];
+    Summary { fields, lines, repairs: game.repairs().clone() }
+}
+
+fn of_profiles(profiles: &Profiles) -> Summary {
+    let all = profiles.all();
+    let layers = all.iter().map(|profile| profile.layers.len()).max().unwrap_or(0);
+    let weighted = all.iter().any(|profile| profile.weight != all[0].weight);
+    let uniform = all.iter().filter(|profile| profile.tail == Some(Tail::Uniform)).count();
+    let rules = all.iter().filter(|profile| matches!(profile.tail, Some(Tail::Rule(_)))).count();
+    let fields = json!({
+        "profiles": all.len(), "weighted": weighted, "layers": layers, "uniform_tails": uniform, "rule_tails": rules,
+    });
+    let weights = if weighted { "unequal" } else { "equal" };
+    let mut line =
+        format!("{} of {weights} weight, with up to {}", counted(all.len(), "profile"), counted(layers, "layer"));
+    for (count, noun) in [(uniform, "uniform tail"), (rules, "stationary tail")] {
+        if count > 0 {
+            line += &format!("; {}", counted(count, noun));
+        }
+    }
+    Summary { fields, lines: vec![line], repairs: profiles.repairs().clone() }
+}
+
+pub(super) fn repairs_json(repairs: &Repairs) -> Value {
+    json!({"rows": repairs.rows, "largest_change": fraction(&repairs.largest_change), "filled_rows": repairs.filled_rows})
+}
+
+pub(super) fn repairs_text(repairs: &Repairs) -> Vec<String> {
+    let (rows, change) = (counted(repairs.rows, "row"), brief(&repairs.largest_change));
+    let repaired = (repairs.rows > 0).then(|| format!("{rows} repaired to sum to 1, by at most {change}"));
+    let filled =
+        (repairs.filled_rows > 0).then(|| format!("{} made uniform", counted(repairs.filled_rows, "missing row")));
+    repaired.into_iter().chain(filled).collect()
+}
