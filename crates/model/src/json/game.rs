@@ -252,8 +252,11 @@ impl StateReader<'_> {
                 problem
             }
         };
-        let names: Vec<String> =
-            joint.iter().zip(actions).map(|(&action, own)| own.name(action).escape_debug().to_string()).collect();
+        let names: Vec<String> = joint
+            .iter()
+            .zip(actions)
+            .map(|(&action, own)| own.name(action).escape_debug().take(60).collect())
+            .collect();
         let problem =
             if names.is_empty() { problem } else { problem.within(format!("actions ({})", names.join(", "))) };
         self.reading.note(place(problem))?;

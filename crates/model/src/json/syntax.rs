@@ -68,7 +68,7 @@ impl<'a> Document<'a> {
     #[cold]
     fn unexpected(&self, at: usize, expected: &str) -> Problem {
         let rest = self.text[at..].trim_end();
-        if rest.is_empty() {
+        if ["null", "true", "false"].iter().any(|word| word.starts_with(rest) && *word != rest) {
             let cause = format!("expected {expected}, but the file ends here; its last line was cut off");
             return Problem::new(cause).on_line(self.line(self.text.trim_end().len()));
         }
