@@ -10,10 +10,12 @@ use crate::{Problem, Rational, Repairs, Table, limits, quoted};
 
 /// A player's position in the game, from 0.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[doc(hidden)]
 pub struct PlayerId(pub usize);
 
 /// A state's position in its layer, from 0.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[doc(hidden)]
 pub struct StateId(pub usize);
 
 /// Whether a game's numbers are costs, to be made small, or rewards, to be made large.
@@ -41,11 +43,13 @@ impl Objective {
 
 /// The actions of one player.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[doc(hidden)]
 pub enum Actions {
     Count(usize),
     Named(Arc<[String]>),
 }
 
+#[doc(hidden)]
 impl Actions {
     pub fn count(&self) -> usize {
         match self {
@@ -64,11 +68,13 @@ impl Actions {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[doc(hidden)]
 pub struct Player {
     pub name: String,
     pub actions: Actions,
 }
 
+#[doc(hidden)]
 impl Player {
     /// A player with the default name: `player 1` for the first.
     pub fn unnamed(id: PlayerId, actions: Actions) -> Self {
@@ -79,8 +85,10 @@ impl Player {
 /// Positive chances of distinct states, in the states' order. They sum to 1, or there are none and
 /// play ends. [`crate::Reading::distribution`] makes one from a file's numbers.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[doc(hidden)]
 pub struct Distribution(pub(crate) Vec<(StateId, Rational)>);
 
+#[doc(hidden)]
 impl Distribution {
     pub const END: Self = Self(Vec::new());
 
@@ -100,6 +108,7 @@ impl Distribution {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[doc(hidden)]
 pub struct State {
     pub name: String,
     /// One entry per player.
@@ -109,6 +118,7 @@ pub struct State {
     pub next: Table<Distribution>,
 }
 
+#[doc(hidden)]
 impl State {
     pub fn action_counts(&self) -> Vec<usize> {
         self.actions.iter().map(Actions::count).collect()
@@ -180,6 +190,7 @@ pub(crate) fn check_joint_actions(counts: impl Iterator<Item = usize>) -> Result
 
 /// The states of a game over time.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[doc(hidden)]
 pub enum Timeline {
     /// One list of states per step.
     Layered(Vec<Vec<State>>),
@@ -189,6 +200,7 @@ pub enum Timeline {
 
 /// The parts of a game, not yet checked.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[doc(hidden)]
 pub struct GameSpec {
     pub name: String,
     pub players: Vec<Player>,

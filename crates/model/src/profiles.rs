@@ -10,6 +10,7 @@ use crate::{Game, Natural, PlayerId, Problem, Rational, Reading, Repairs, Row, S
 
 /// One distribution per state and player, for one step. [`RuleBuilder`] makes one.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[doc(hidden)]
 pub struct Rule {
     players: usize,
     /// Where each row starts in `entries`, and where the last one ends.
@@ -18,6 +19,7 @@ pub struct Rule {
     entries: Arc<[Natural]>,
 }
 
+#[doc(hidden)]
 impl Rule {
     #[inline]
     pub fn row(&self, state: StateId, player: PlayerId) -> Row<'_> {
@@ -37,6 +39,7 @@ impl Rule {
 
 /// Builds rules for one list of states, row by row: each state in turn, and within it each player.
 #[derive(Debug)]
+#[doc(hidden)]
 pub struct RuleBuilder {
     players: usize,
     starts: Arc<[usize]>,
@@ -44,6 +47,7 @@ pub struct RuleBuilder {
     rows: usize,
 }
 
+#[doc(hidden)]
 impl RuleBuilder {
     pub fn new(states: &[State]) -> Self {
         let mut starts = vec![0];
@@ -111,6 +115,7 @@ impl RuleBuilder {
 
 /// What a profile plays after its listed layers.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[doc(hidden)]
 pub enum Tail {
     Uniform,
     Rule(Rule),
@@ -118,6 +123,7 @@ pub enum Tail {
 
 /// One product Markov policy, with its weight in the list.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[doc(hidden)]
 pub struct Profile {
     /// As given: not divided by the sum of the weights.
     pub weight: Rational,
@@ -125,6 +131,7 @@ pub struct Profile {
     pub tail: Option<Tail>,
 }
 
+#[doc(hidden)]
 impl Profile {
     /// The rule at a step counted from 0, or `None` if play is uniform there.
     #[inline]

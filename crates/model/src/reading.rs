@@ -46,6 +46,7 @@ pub struct Repairs {
 
 /// Every reader, of any format, passes its rows through one of these.
 #[derive(Debug)]
+#[doc(hidden)]
 pub struct Reading {
     strict: bool,
     fill_missing: bool,
@@ -57,6 +58,7 @@ pub struct Reading {
     scratch: Vec<i128>,
 }
 
+#[doc(hidden)]
 impl Reading {
     pub fn new(options: &ReadOptions) -> Self {
         Self {

@@ -8,6 +8,7 @@ use crate::{Problem, Rational, limits};
 
 /// A non-negative integer that stays off the heap up to 128 bits.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[doc(hidden)]
 pub struct Natural(Limbs);
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -18,6 +19,7 @@ enum Limbs {
 
 static ONE: Natural = Natural::new(1);
 
+#[doc(hidden)]
 impl Natural {
     pub const fn new(value: u128) -> Self {
         Self(Limbs::Short([value as u64, (value >> 64) as u64]))
@@ -56,6 +58,7 @@ impl From<&BigUint> for Natural {
 
 /// One player's distribution over actions: numerators over their least common denominator.
 #[derive(Debug, Clone)]
+#[doc(hidden)]
 pub struct Row<'a>(Entries<'a>);
 
 #[derive(Debug, Clone)]
@@ -65,6 +68,7 @@ enum Entries<'a> {
     Uniform(Natural),
 }
 
+#[doc(hidden)]
 impl<'a> Row<'a> {
     pub(crate) fn listed(entries: &'a [Natural]) -> Self {
         Self(Entries::Listed(entries))

@@ -2,11 +2,13 @@
 
 /// A value for each joint action, indexed by the first player's action, then the second's, and so on.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[doc(hidden)]
 pub enum Table<T> {
     Leaf(T),
     Split(Vec<Table<T>>),
 }
 
+#[doc(hidden)]
 impl<T> Table<T> {
     /// The entry at a joint action. `joint` may stop at the table's depth.
     pub fn get(&self, joint: &[usize]) -> &T {
