@@ -71,11 +71,12 @@ pub fn parse_profiles(game: &Game, bytes: Vec<u8>, options: &ReadOptions) -> Res
     }
 }
 
-/// Whether the text opens as JSON does. `[draft] run 3` is the title of a table.
+/// Whether the text opens as JSON does, or JSON with comments. `[draft] run 3` is the title of a table.
 fn is_json(text: &str) -> Result<bool, Problem> {
     match text.trim_start().as_bytes() {
         [] => Err(Problem::new("the file is empty")),
         [b'[', next, ..] => Ok(!next.is_ascii_alphabetic()),
+        [b'/', b'/' | b'*', ..] => Ok(true),
         [first, ..] => Ok(matches!(first, b'{' | b'[')),
     }
 }

@@ -152,7 +152,7 @@ impl<'a> Sheet<'a> {
         let (expected, found) = (self.width, record.cells.len());
         let hint = if found < expected {
             if self.is_unfinished() { "; the last line was cut off" } else { "" }
-        } else if (expected..found).any(|column| !record.cell(column).is_empty()) {
+        } else if (self.header.cells.len()..found).any(|column| !record.cell(column).is_empty()) {
             "; a decimal comma needs quotes, or `;` between the cells, and an index column needs a header cell"
         } else {
             return Ok(());

@@ -83,6 +83,7 @@ fn spreadsheet_forms(table: &str) -> Vec<String> {
         }),
         edited(table, " , ", |_, _| {}),
         edited(table, ",", |_, cells| drop(cells.remove(0))),
+        edited(table, ",", |_, cells| cells.rotate_left(1)),
         edited(table, ",", |_, cells| cells.rotate_left(2)),
         edited(table, ",", |_, cells| cells.extend([String::new(), String::new()])),
         table.replacen(header, &format!("Unnamed: 0{}", header.to_uppercase()), 1),

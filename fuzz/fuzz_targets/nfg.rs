@@ -1,0 +1,13 @@
+//! Gambit's strategic form, in any encoding.
+
+#![no_main]
+
+use libfuzzer_sys::{Corpus, fuzz_target};
+
+fuzz_target!(|bytes: &[u8]| -> Corpus {
+    if gapcert_fuzz::first_letter(bytes).is_some_and(|letter| letter != 'N') {
+        return Corpus::Reject;
+    }
+    gapcert_fuzz::game(bytes);
+    Corpus::Keep
+});

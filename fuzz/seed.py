@@ -1,0 +1,61 @@
+"""Fills fuzz/corpus with seeds for the parsers' targets. Usage: python3 fuzz/seed.py GAPCERT_BINARY"""
+
+from __future__ import annotations
+
+import gzip
+import io
+import subprocess
+import sys
+import zipfile
+from hashlib import sha1
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = ROOT / "tests/data/files"
+WEATHER = [DATA / "weather.game.json", DATA / "weather.profiles.json"]
+GAMES = [ROOT / f"instances/{name}.game.json" for name in ("battle", "routing")]
+TYPED = {
+    "json": [
+        '{"players":[{"actions":1}],"horizon":2,"initial":{"s":1},"states":[{"name":"s","costs":["1/3"],"next":"s"}]}',
+        '[{"weight":"1e-3","tail":[[[1,0],[0,0,1]],[null,[0.5,0.5000001]],[[1],[0,0,0]]],"meta":[true]}]',
+    ],
+    "nfg": [
+        'NFG 1 R "a" { "x" "y" } { 2 2 }\n\n1 2 3 4 5/3 6 7e-2 -8\n',
+        'NFG 1 D "b" { "x" "y" }\n{ { "l" "r\\"" } { "u" } }\n"note"\n{ { "o" 1, 2 } { "" 0.5 3 } }\n1 0\n',
+    ],
+    "table": [
+        "state;a_p;u_p;to_state\ndelta;;0,5;\nhorizon;;3;\ninitial;;;t\ns;x;1;s: 0,5, t: 50%\nt;x;3;\n",
+        "state,player,action,prob\ncalm,row,go,1\ncalm,agent_1,3,1\n",
+    ],
+}
+
+
+def add(target: str, content: bytes) -> None:
+    folder = ROOT / "fuzz/corpus" / target
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / sha1(content).hexdigest()).write_bytes(content)
+
+
+def converted(form: str, *inputs: Path) -> bytes:
+    command = [sys.argv[1], "convert", *map(str, inputs), "-o", "-", "--to", form]
+    return subprocess.run(command, check=True, capture_output=True).stdout
+
+
+def main() -> None:
+    texts = {target: [text.encode() for text in typed] for target, typed in TYPED.items()}
+    texts["json"] += [path.read_bytes() for path in WEATHER + GAMES] + [converted("jsonl", *WEATHER)]
+    texts["table"] += [path.read_bytes() for path in DATA.glob("*.csv")]
+    texts["table"] += [converted("tsv", *WEATHER), *(converted("csv", game) for game in GAMES)]
+    for target, contents in texts.items():
+        for content in contents:
+            add(target, content)
+        for encoding in ("utf-8-sig", "utf-16", "utf-16-be"):
+            add(target, contents[0].decode().encode(encoding))
+        add(target, gzip.compress(contents[0], mtime=0))
+    for archive in [path.read_bytes() for path in DATA.glob("*.npz")] + [converted("npz", game) for game in GAMES]:
+        add("npz", archive)
+        members = zipfile.ZipFile(io.BytesIO(archive))
+        add("npz", b"".join(b"<<" + name.encode() + b">>" + members.read(name) for name in members.namelist()))
+
+
+main()
