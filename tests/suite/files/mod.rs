@@ -6,6 +6,7 @@ mod encodings;
 mod game_tables;
 mod list_tables;
 mod npz;
+mod schemas;
 mod validate;
 
 use gapcert::formats::{parse_game, parse_profiles};
