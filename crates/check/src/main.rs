@@ -1,0 +1,87 @@
+//! The checker as a program of its own, built from the trusted crates alone. It reads UTF-8 JSON.
+
+#![forbid(unsafe_code)]
+
+use std::io::{Read, Write};
+use std::process::ExitCode;
+
+use gapcert_check::{Certificate, DEFAULT_WORK, Failure, check};
+use gapcert_model::number::{Number, brief};
+use gapcert_model::{Game, Profiles, Rational, ReadOptions, limits, quoted};
+
+const USAGE: &str = "usage: gapcert-check GAME PROFILES CERT [--epsilon E] [--max-work UNITS] [--first N]
+                     [--strict] [--sum-tolerance X] [--fill-missing]
+exit codes: 0 valid, 1 invalid or the gap exceeds E, 2 bad input, 3 valid but E is not settled";
+
+fn main() -> ExitCode {
+    let (code, report) = run().unwrap_or_else(|error| (2, format!("error: {error}")));
+    let written =
+        if code == 2 { writeln!(std::io::stderr(), "{report}") } else { writeln!(std::io::stdout(), "{report}") };
+    ExitCode::from(if written.is_ok() { code } else { 2 })
+}
+
+fn run() -> Result<(u8, String), String> {
+    let (mut paths, mut options, mut epsilon, mut work, mut first) =
+        (Vec::new(), ReadOptions::default(), None, DEFAULT_WORK, None);
+    let mut words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+    while let Some(word) = words.next() {
+        let mut number = || {
+            Number::parse(&words.next().unwrap_or_default())
+                .map(|n| n.to_rational())
+                .map_err(|p| format!("{word}: {p}"))
+        };
+        let whole =
+            |value: Rational| value.to_string().parse::<u64>().map_err(|_| format!("{word}: expected a whole number"));
+        match word.as_str() {
+            "--help" | "-h" => return Ok((0, USAGE.into())),
+            "--epsilon" => epsilon = Some(number()?),
+            "--max-work" => work = whole(number()?)?,
+            "--first" => first = Some(whole(number()?)? as usize),
+            "--sum-tolerance" => options.sum_tolerance = number()?,
+            "--strict" => options.strict = true,
+            "--fill-missing" => options.fill_missing = true,
+            flag if flag.starts_with("--") => return Err(format!("unknown flag {flag}\n{USAGE}")),
+            _ => paths.push(word),
+        }
+    }
+    let [game, profiles, certificate] = &paths[..] else { return Err(format!("expected three files\n{USAGE}")) };
+    let game = Game::from_json(&read(game)?, &options).map_err(|error| format!("{game}: {error}"))?;
+    let list =
+        Profiles::from_json(&game, &read(profiles)?, &options).map_err(|error| format!("{profiles}: {error}"))?;
+    let list = list.prefix(first.unwrap_or(list.count())).map_err(|error| format!("{profiles}: {error}"))?;
+    let certificate = Certificate::from_json(&read(certificate)?).map_err(|error| format!("{certificate}: {error}"))?;
+    let proved = match check(&game, &list, &certificate, work) {
+        Ok(proved) => proved,
+        Err(Failure::Rejected(rejection)) => return Ok((1, format!("invalid: {rejection}"))),
+        Err(other) => return Err(other.to_string()),
+    };
+
+    let horizon = game.horizon().map_or("infinite".into(), |steps| steps.to_string());
+    let (repaired, filled) = (game.repairs().rows + list.repairs().rows, list.repairs().filled_rows);
+    let (players, count) = (proved.len(), list.count());
+    let mut report = format!(
+        "valid: players {players}, horizon {horizon}, profiles {count}, repaired rows {repaired}, filled rows {filled}"
+    );
+    for (name, claim) in game.player_names().into_iter().zip(&proved) {
+        let [value, lower, upper] = [&claim.value, &claim.lower, &claim.upper].map(brief);
+        report += &format!("\n{}: value {value}, gap from {lower} to {upper}", quoted(name));
+    }
+    let Some(epsilon) = epsilon else { return Ok((0, report)) };
+    let exceeds = |bound: &Rational| bound.numer() * epsilon.denom() > epsilon.numer() * bound.denom();
+    Ok(if proved.iter().any(|claim| exceeds(&claim.lower)) {
+        (1, format!("{report}\nrefuted: the gap exceeds {epsilon}"))
+    } else if proved.iter().any(|claim| exceeds(&claim.upper)) {
+        (3, format!("{report}\nundecided: the bounds do not settle {epsilon}"))
+    } else {
+        (0, format!("{report}\ncertified: the gap is at most {epsilon}"))
+    })
+}
+
+fn read(path: &str) -> Result<String, String> {
+    let mut text = String::new();
+    let read = std::fs::File::open(path).and_then(|file| file.take(limits::BYTES as u64 + 1).read_to_string(&mut text));
+    match read.map_err(|error| format!("cannot read {path}: {error}"))? {
+        length if length > limits::BYTES => Err(format!("{path} is larger than the limit of {} bytes", limits::BYTES)),
+        _ => Ok(text),
+    }
+}

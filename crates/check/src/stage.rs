@@ -1,0 +1,282 @@
+//! The game as one player meets it: at each step, the classes of profiles that play alike from there
+//! on, the states that play can reach, and the chance of each signal there. All in integers.
+
+use std::cell::OnceCell;
+use std::collections::{BTreeSet, HashMap};
+use std::rc::Rc;
+
+use gapcert_model::number::lcm;
+use gapcert_model::{Distribution, Game, PlayerId, Profile, Rational, Row, StateId, advance};
+use num_bigint::{BigInt, BigUint};
+use num_traits::{One, ToPrimitive};
+
+use crate::certificate::CHANCE_BITS;
+use crate::failure::{BYTE, CALL, Checked, Work};
+use crate::fraction::{floor_scaled, words};
+
+/// Whose costs count, and whether that player chooses actions or follows the profile.
+#[derive(Clone, Copy)]
+pub(crate) struct Seat<'a> {
+    pub game: &'a Game,
+    /// The profiles of positive weight.
+    pub profiles: &'a [&'a Profile],
+    pub player: PlayerId,
+    pub deviates: bool,
+    /// If the horizon is infinite, the step that stands for itself and all later ones.
+    pub tail: Option<usize>,
+    pub work: &'a Work,
+}
+
+pub(crate) struct View<'a> {
+    pub seat: Seat<'a>,
+    pub steps: Vec<Step>,
+    /// Each class's weight at the first step. They are proportional to the list's weights.
+    pub weights: Vec<BigUint>,
+}
+
+pub(crate) struct Step {
+    pub reachable: Rc<BTreeSet<usize>>,
+    pub stage: Rc<Stage>,
+}
+
+pub(crate) struct Stage {
+    /// Each class's class at the following step.
+    pub next_class: Vec<usize>,
+    /// Each class's denominator of the chances of signals.
+    pub denominators: Vec<BigUint>,
+    /// The denominator of costs and of discounted transition chances.
+    pub scale: BigUint,
+    pub spots: HashMap<usize, Spot>,
+}
+
+/// One state at one step.
+pub(crate) struct Spot {
+    /// By signal, then class.
+    pub chances: Vec<Vec<BigUint>>,
+    /// By own action, then signal.
+    pub cells: Vec<Vec<Cell>>,
+    rounded: OnceCell<Vec<Vec<u64>>>,
+}
+
+pub(crate) struct Cell {
+    pub cost: BigInt,
+    /// Each next state, with its chance times the discount.
+    pub next: Vec<(usize, BigUint)>,
+}
+
+/// A chance in multiples of 2^-62, rounded down.
+pub(crate) fn round_down(above: &BigUint, below: &BigUint) -> u64 {
+    floor_scaled(above, below, CHANCE_BITS.into()).to_u64().expect("a chance is at most 1")
+}
+
+impl Stage {
+    pub fn classes(&self) -> usize {
+        self.next_class.len()
+    }
+
+    /// The chances of a state's signals, rounded down.
+    pub fn rounded<'s>(&self, spot: &'s Spot) -> &'s [Vec<u64>] {
+        let round = |chances: &Vec<BigUint>| {
+            chances.iter().zip(&self.denominators).map(|(above, below)| round_down(above, below)).collect()
+        };
+        spot.rounded.get_or_init(|| spot.chances.iter().map(round).collect())
+    }
+}
+
+impl<'a> View<'a> {
+    pub fn new(seat: Seat<'a>) -> Checked<Self> {
+        let (game, profiles) = (seat.game, seat.profiles);
+        let count = seat.tail.map_or(game.horizon().unwrap_or(0), |tail| tail + 1);
+        let listed = profiles.iter().map(|profile| profile.layers.len()).max().unwrap_or(0);
+        seat.work.spend(&[count, 64, BYTE])?;
+        let mut reachable = vec![Rc::new(game.initial().outcomes().iter().map(|(state, _)| state.0).collect())];
+        for step in 1..count {
+            let last = &reachable[step - 1];
+            let next = seat.successors(step - 1, last)?;
+            reachable.push(if next == **last { Rc::clone(last) } else { Rc::new(next) });
+        }
+        if let Some(tail) = seat.tail {
+            reachable[tail] = Rc::new(seat.closure(&reachable[tail])?);
+        }
+
+        // Past the listed layers of a stationary game, one stage serves every step.
+        let repeats = |step: usize| game.is_stationary() && step >= listed;
+        let mut class_of = vec![0; profiles.len()];
+        let mut steps: Vec<Step> = Vec::with_capacity(count);
+        for step in (0..count).rev() {
+            let stage = match steps.last() {
+                Some(later) if repeats(step) => Rc::clone(&later.stage),
+                None if repeats(step) => {
+                    let mut stage = seat.stage(step, &seat.closure(&reachable[listed])?, &mut class_of)?;
+                    stage.next_class = (0..stage.classes()).collect();
+                    Rc::new(stage)
+                }
+                _ => Rc::new(seat.stage(step, &reachable[step], &mut class_of)?),
+            };
+            steps.push(Step { reachable: Rc::clone(&reachable[step]), stage });
+        }
+        steps.reverse();
+
+        let mut common = BigUint::one();
+        for profile in profiles {
+            seat.work.spend(&[words(&common) + 8, words(profile.weight.denom().magnitude()) + 8 * BYTE])?;
+            common = lcm(&common, profile.weight.denom().magnitude());
+        }
+        let mut weights = vec![BigUint::ZERO; steps[0].stage.classes()];
+        for (profile, class) in profiles.iter().zip(class_of) {
+            weights[class] += scaled(&profile.weight, &common).magnitude();
+        }
+        Ok(Self { seat, steps, weights })
+    }
+
+    /// The step after this one. The tail follows itself, and nothing follows a finite horizon.
+    pub fn after(&self, step: usize) -> Option<usize> {
+        if self.seat.tail == Some(step) { Some(step) } else { Some(step + 1).filter(|&next| next < self.steps.len()) }
+    }
+
+    /// The stage and spot of a state, if play can reach it at that step.
+    pub fn at(&self, step: usize, state: usize) -> Option<(&Stage, &Spot)> {
+        let step = self.steps.get(step).filter(|step| step.reachable.contains(&state))?;
+        Some((&step.stage, &step.stage.spots[&state]))
+    }
+
+    pub fn classes(&self, step: usize) -> usize {
+        self.steps[step].stage.classes()
+    }
+}
+
+/// `value` times a multiple of its denominator.
+fn scaled(value: &Rational, multiple: &BigUint) -> BigInt {
+    value.numer() * BigInt::from(multiple / value.denom().magnitude())
+}
+
+impl Seat<'_> {
+    fn successors(&self, step: usize, states: &BTreeSet<usize>) -> Checked<BTreeSet<usize>> {
+        let mut found = BTreeSet::new();
+        for next in states.iter().flat_map(|&state| self.game.state(step, StateId(state)).next.leaves()) {
+            self.work.spend(&[next.outcomes().len() + 1, 4, CALL])?;
+            found.extend(next.outcomes().iter().map(|(state, _)| state.0));
+        }
+        Ok(found)
+    }
+
+    /// The states of a stationary game that can be reached from these, in any number of steps.
+    fn closure(&self, states: &BTreeSet<usize>) -> Checked<BTreeSet<usize>> {
+        let (mut all, mut fresh) = (states.clone(), states.clone());
+        while !fresh.is_empty() {
+            fresh = self.successors(0, &fresh)?;
+            fresh.retain(|&state| all.insert(state));
+        }
+        Ok(all)
+    }
+
+    /// The players whose actions the profile draws.
+    fn others(&self) -> impl Iterator<Item = PlayerId> {
+        self.game.player_ids().filter(|&other| !self.deviates || other != self.player)
+    }
+
+    /// Splits the classes of the following step by their rules at this one, and numbers the new
+    /// classes in the order of their first profiles. Returns those profiles and their former classes.
+    fn refine(&self, step: usize, class_of: &mut [usize]) -> Checked<(Vec<&Profile>, Vec<usize>)> {
+        let states = self.game.states(step);
+        let entries = states.iter().flat_map(|state| state.action_counts()).sum();
+        self.work.spend(&[self.profiles.len(), entries, CALL])?;
+        let mut classes: HashMap<(usize, Vec<Row<'_>>), usize> = HashMap::new();
+        let (mut members, mut next_class) = (Vec::new(), Vec::new());
+        for (&profile, class) in self.profiles.iter().zip(class_of) {
+            let rows = |state| self.others().map(move |other| profile.row(self.game, step, StateId(state), other));
+            let former = *class;
+            *class = *classes.entry((former, (0..states.len()).flat_map(rows).collect())).or_insert_with(|| {
+                members.push(profile);
+                next_class.push(former);
+                members.len() - 1
+            });
+        }
+        Ok((members, next_class))
+    }
+
+    fn stage(&self, step: usize, states: &BTreeSet<usize>, class_of: &mut [usize]) -> Checked<Stage> {
+        let (members, next_class) = self.refine(step, class_of)?;
+        let row =
+            |member: usize, state: usize, other: PlayerId| members[member].row(self.game, step, StateId(state), other);
+
+        // A player's action is part of the signal if it can affect a table or tell classes apart.
+        let mut senders: Vec<Vec<PlayerId>> = Vec::new();
+        let (mut costs, mut chances) = (BigUint::one(), BigUint::one());
+        let mut denominators = vec![BigUint::one(); members.len()];
+        let grow = |multiple: &mut BigUint, by: &BigUint| {
+            self.work.spend(&[words(multiple) + 4, words(by) + 4, 16])?;
+            *multiple = lcm(multiple, by);
+            Ok(())
+        };
+        for &id in states {
+            let state = self.game.state(step, StateId(id));
+            let (depth, varies) =
+                (state.depth(), |other| (1..members.len()).any(|k| row(k, id, other) != row(0, id, other)));
+            let sending: Vec<_> =
+                self.others().filter(|&other| other.0 < depth || (self.deviates && varies(other))).collect();
+            for (member, multiple) in denominators.iter_mut().enumerate() {
+                grow(multiple, &sending.iter().map(|&other| row(member, id, other).denominator().to_big()).product())?;
+            }
+            state.costs[self.player.0].leaves().try_for_each(|cost| grow(&mut costs, cost.denom().magnitude()))?;
+            let mut outcomes = state.next.leaves().flat_map(Distribution::outcomes);
+            outcomes.try_for_each(|(_, chance)| grow(&mut chances, chance.denom().magnitude()))?;
+            senders.push(sending);
+        }
+        let discount = self.game.discount();
+        let scale = lcm(&costs, &(chances * discount.denom().magnitude()));
+        let discounted = scaled(discount, &scale).into_parts().1;
+
+        let mut spots = HashMap::new();
+        for (&id, sending) in states.iter().zip(senders) {
+            let state = self.game.state(step, StateId(id));
+            let chooses = self.deviates && self.player.0 < state.depth();
+            let actions = if chooses { state.actions[self.player.0].count() } else { 1 };
+            let mut counts = vec![1; self.game.players().len()];
+            sending.iter().for_each(|other| counts[other.0] = state.actions[other.0].count());
+            let signals = counts.iter().product();
+            let longest = denominators.iter().map(words).max().unwrap_or(1);
+            self.work.spend(&[signals, members.len(), longest + 6, 8 * BYTE + longest])?;
+
+            let spare = |(member, multiple): (usize, &BigUint)| {
+                sending
+                    .iter()
+                    .fold(multiple.clone(), |rest, &other| rest / row(member, id, other).denominator().to_big())
+            };
+            let mut chances: Vec<Vec<BigUint>> = vec![denominators.iter().enumerate().map(spare).collect()];
+            for &other in &sending {
+                let times = |chances: &[BigUint], action: usize| -> Vec<BigUint> {
+                    chances
+                        .iter()
+                        .enumerate()
+                        .map(|(member, chance)| chance * row(member, id, other).numerator(action).to_big())
+                        .collect()
+                };
+                chances = chances
+                    .iter()
+                    .flat_map(|chances| (0..counts[other.0]).map(|action| times(chances, action)))
+                    .collect();
+            }
+            let mut cells = Vec::new();
+            for action in 0..actions {
+                let (mut signal, mut by_signal) = (vec![0; counts.len()], Vec::new());
+                for _ in 0..signals {
+                    let mut joint = signal.clone();
+                    joint[self.player.0] += action;
+                    let outcomes = state.next.get(&joint).outcomes();
+                    self.work.spend(&[outcomes.len() + 1, words(&scale) + 6, 8 * BYTE + words(&scale)])?;
+                    let next =
+                        outcomes.iter().map(|(next, chance)| (next.0, scaled(chance, &discounted).into_parts().1));
+                    by_signal.push(Cell {
+                        cost: scaled(state.costs[self.player.0].get(&joint), &scale),
+                        next: next.collect(),
+                    });
+                    advance(&mut signal, &counts);
+                }
+                cells.push(by_signal);
+            }
+            spots.insert(id, Spot { chances, cells, rounded: OnceCell::new() });
+        }
+        Ok(Stage { next_class, denominators, scale, spots })
+    }
+}

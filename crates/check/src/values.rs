@@ -1,0 +1,169 @@
+//! Exact backward induction against each class on its own.
+//!
+//! For a player who follows the profile this gives the profile's value. For a deviator it gives the
+//! informed value, and each action's *advantage*: what it costs beyond the best action, if the class
+//! is known. In the tail, claimed values must satisfy the Bellman equation exactly. The discount
+//! makes that equation a contraction, so it has one solution.
+
+use std::collections::HashMap;
+
+use num_bigint::{BigInt, BigUint};
+use num_traits::{One, Signed, Zero};
+
+use crate::certificate::{ClassValues, Exact};
+use crate::failure::{CALL, Checked, require};
+use crate::fraction::{Fraction, words};
+use crate::stage::View;
+
+/// The least costs from one step on.
+#[derive(Default)]
+pub(crate) struct Values {
+    /// By class.
+    pub denominators: Vec<BigUint>,
+    /// By state, then class.
+    numerators: HashMap<usize, Vec<BigInt>>,
+}
+
+pub(crate) struct Advantages {
+    /// By class.
+    pub denominators: Vec<BigUint>,
+    /// By state, then action, then class.
+    pub numerators: HashMap<usize, Vec<Vec<BigUint>>>,
+}
+
+/// The values at the first step. `visit` sees each step's advantages, from the last step to the first.
+pub(crate) fn induct(
+    view: &View<'_>,
+    claims: &[ClassValues],
+    mut visit: impl FnMut(usize, &Advantages) -> Checked,
+) -> Checked<Values> {
+    let mut later = view.seat.tail.map(|tail| read(view, tail, claims)).transpose()?;
+    for step in (0..view.steps.len()).rev() {
+        let (values, advantages) = back_up(view, step, later.as_ref())?;
+        match &later {
+            Some(claimed) if view.seat.tail == Some(step) => confirm(view, step, claimed, &values)?,
+            _ => later = Some(values),
+        }
+        visit(step, &advantages)?;
+    }
+    Ok(later.unwrap_or_default())
+}
+
+fn tail_name(view: &View<'_>) -> &'static str {
+    if view.seat.deviates { "informed tail" } else { "followed tail" }
+}
+
+fn read(view: &View<'_>, tail: usize, claims: &[ClassValues]) -> Checked<Values> {
+    let (states, name) = (&view.steps[tail].reachable, tail_name(view));
+    require(claims.len() == view.classes(tail), name, "tail", "there must be one entry for each class")?;
+    let integer = |text: &Exact| {
+        let number = Fraction::read(text, view.seat.work)?;
+        require(number.below.is_one(), name, "tail", "numerators and denominators must be integers")
+            .map(|()| number.above)
+    };
+    let mut values = Values::default();
+    for claim in claims {
+        require(
+            claim.numerators.len() == states.len(),
+            name,
+            "tail",
+            "there must be one value for each reachable state",
+        )?;
+        let denominator = integer(&claim.denominator)?;
+        require(denominator.is_positive(), name, "tail", "a denominator must be positive")?;
+        values.denominators.push(denominator.into_parts().1);
+        for (&state, numerator) in states.iter().zip(&claim.numerators) {
+            values.numerators.entry(state).or_default().push(integer(numerator)?);
+        }
+    }
+    Ok(values)
+}
+
+fn confirm(view: &View<'_>, tail: usize, claimed: &Values, found: &Values) -> Checked {
+    let stage = &view.steps[tail].stage;
+    for state in view.steps[tail].reachable.iter() {
+        for (class, below) in stage.denominators.iter().enumerate() {
+            let same = &claimed.numerators[state][class] * BigInt::from(below * &stage.scale)
+                == found.numerators[state][class];
+            let node = format_args!("{}, class {class}, state {state}", tail_name(view));
+            require(same, node, "tail", "the value does not satisfy the Bellman equation")?;
+        }
+    }
+    Ok(())
+}
+
+fn back_up(view: &View<'_>, step: usize, later: Option<&Values>) -> Checked<(Values, Advantages)> {
+    let stage = &view.steps[step].stage;
+    let later_below =
+        |class: usize| later.map_or_else(BigUint::one, |later| later.denominators[stage.next_class[class]].clone());
+    let later_below: Vec<BigInt> = (0..stage.classes()).map(|class| later_below(class).into()).collect();
+    let denominators: Vec<BigUint> = stage
+        .denominators
+        .iter()
+        .zip(&later_below)
+        .map(|(own, later)| own * &stage.scale * later.magnitude())
+        .collect();
+    let later_numbers = later.iter().flat_map(|later| later.numerators.values().flatten());
+    let length = later_numbers.map(BigInt::magnitude).chain(&denominators).map(words).max().unwrap_or(1);
+    let factor = words(&stage.scale) + stage.denominators.iter().map(words).max().unwrap_or(1);
+
+    let (mut values, mut advantages) = (HashMap::new(), HashMap::new());
+    for &state in view.steps[step].reachable.iter() {
+        let spot = &stage.spots[&state];
+        let mut totals = vec![vec![BigInt::ZERO; stage.classes()]; spot.cells.len()];
+        for (cells, totals) in spot.cells.iter().zip(&mut totals) {
+            for (cell, chances) in cells.iter().zip(&spot.chances) {
+                view.seat.work.spend(&[
+                    stage.classes(),
+                    cell.next.len() + 2,
+                    CALL + (length + words(cell.cost.magnitude())) * factor,
+                ])?;
+                let next = cell
+                    .next
+                    .iter()
+                    .filter_map(|(next, chance)| Some((BigInt::from(chance.clone()), &later?.numerators[next])));
+                let next: Vec<_> = next.collect();
+                for (class, chance) in chances.iter().enumerate().filter(|(_, chance)| !chance.is_zero()) {
+                    let future = next.iter().map(|(chance, values)| chance * &values[stage.next_class[class]]);
+                    let (sign, size) =
+                        future.fold(&cell.cost * &later_below[class], |sum, term| sum + term).into_parts();
+                    totals[class] += BigInt::from_biguint(sign, size * chance);
+                }
+            }
+        }
+        let least = |class: usize| totals.iter().map(|totals| &totals[class]).min().cloned().unwrap_or_default();
+        let least: Vec<BigInt> = (0..stage.classes()).map(least).collect();
+        let beyond = |totals: Vec<BigInt>| {
+            totals.into_iter().zip(&least).map(|(total, least)| (total - least).into_parts().1).collect()
+        };
+        advantages.insert(state, totals.into_iter().map(beyond).collect());
+        values.insert(state, least);
+    }
+    Ok((
+        Values { denominators: denominators.clone(), numerators: values },
+        Advantages { denominators, numerators: advantages },
+    ))
+}
+
+impl Values {
+    /// The expected cost from the start.
+    pub fn mean(&self, view: &View<'_>) -> Checked<Fraction> {
+        let states: Vec<_> =
+            view.seat.game.initial().outcomes().iter().map(|(state, _)| &self.numerators[&state.0]).collect();
+        mean(view, |start, class| Fraction::new(states[start][class].clone(), self.denominators[class].clone()))
+    }
+}
+
+/// The mean of `entry(position of the initial state, class)` over the initial states and the classes.
+pub(crate) fn mean(view: &View<'_>, entry: impl Fn(usize, usize) -> Fraction) -> Checked<Fraction> {
+    let (entry, starts) = (&entry, view.seat.game.initial().outcomes());
+    view.seat.work.spend(&[starts.len(), view.weights.len(), CALL])?;
+    let terms = view.weights.iter().enumerate().flat_map(|(class, weight)| {
+        let weight = Fraction::new(weight.clone(), BigUint::one());
+        starts
+            .iter()
+            .enumerate()
+            .map(move |(start, (_, chance))| entry(start, class).times(&weight.times(&chance.into())))
+    });
+    Ok(Fraction::sum(terms, view.seat.work)?.times(&Fraction::new(1, view.weights.iter().sum())))
+}
