@@ -2,6 +2,8 @@
 
 use gapcert_model::{Problem, Problems};
 
+use crate::{Limit, Rejection};
+
 /// Why a call failed. Its text is the message that the command line prints.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -29,6 +31,12 @@ pub enum Error {
     /// An option or an argument does not suit the job.
     #[error("{0}")]
     Usage(String),
+    /// A certificate does not prove its claims.
+    #[error("the certificate is invalid: {0}")]
+    Rejected(Rejection),
+    /// A limit came before even the list's own value was known, so there is nothing to report.
+    #[error("stopped by {0} before the list's own value was known, so there are no bounds to report")]
+    Stopped(Limit),
 }
 
 impl Error {

@@ -3,6 +3,11 @@
 mod decimal;
 mod integer;
 pub mod interval;
+pub mod limbs;
+pub mod linear;
+mod quotient;
+pub mod vector;
 
 pub use decimal::{Rounding, decimal, fraction, parse_number, to_float};
 pub use integer::Integer;
+pub use quotient::Quotient;

@@ -1,11 +1,15 @@
 //! Flags that several commands share, each defined once.
 
 use std::path::Path;
+use std::time::Duration;
 
 use clap::Args;
 use num_traits::Signed;
 
-use crate::{Error, Game, Profiles, Rational, ReadOptions, files, load_game, load_profiles, parse_number};
+use super::terminal;
+use crate::{
+    CertifyOptions, Error, Game, Profiles, Rational, ReadOptions, files, load_game, load_profiles, parse_number,
+};
 
 /// How input files are read.
 #[derive(Debug, Clone, Args)]
@@ -42,6 +46,51 @@ impl ReadFlags {
     pub fn profiles(&self, game: &Game, path: &Path) -> Result<Profiles, Error> {
         load_profiles(game, path, &self.options())
     }
+}
+
+/// The goals and limits of a search for a gap.
+#[derive(Debug, Clone, Args)]
+#[command(next_help_heading = "Goals and limits")]
+pub struct LimitFlags {
+    /// Decide whether the gap is at most E, and stop once that is known
+    #[arg(long, value_name = "E", value_parser = number, allow_hyphen_values = true)]
+    epsilon: Option<Rational>,
+    /// Stop once the enclosure of the gap is no wider than W
+    #[arg(long, value_name = "W", value_parser = non_negative, allow_hyphen_values = true)]
+    tolerance: Option<Rational>,
+    /// Report the best enclosure after this long [default: 60, or none with --tolerance]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_hyphen_values = true)]
+    time_limit: Option<Duration>,
+    /// Report the best enclosure when the search needs this much, such as 500M or 8G [default: 3GiB]
+    #[arg(long, value_name = "SIZE", value_parser = bytes)]
+    memory_limit: Option<u64>,
+    /// Use this many threads [default: one per core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1_024))]
+    threads: Option<u16>,
+}
+
+impl LimitFlags {
+    /// The options for these flags. From now on, Ctrl-C raises their interrupt.
+    pub fn options(&self) -> CertifyOptions {
+        CertifyOptions {
+            epsilon: self.epsilon.clone(),
+            tolerance: self.tolerance.clone(),
+            time_limit: self.time_limit,
+            memory_limit: self.memory_limit,
+            threads: self.threads.map(usize::from),
+            interrupt: terminal::interrupt(),
+            progress: None,
+        }
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = crate::arithmetic::to_float(&non_negative(text)?);
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+fn bytes(text: &str) -> Result<u64, String> {
+    parse_size::parse_size(text).map_err(|_| "expected a size such as 500M, 8G or 2GiB".into())
 }
 
 /// Checks a command's paths before any work: one use of standard input, and outputs that are safe to write.

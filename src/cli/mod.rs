@@ -1,8 +1,11 @@
 //! The command line: one file per command, each a thin layer over the library.
 
+mod certify;
+mod check;
 mod convert;
 mod extract;
 mod flags;
+mod progress;
 mod reduce;
 mod size;
 mod terminal;
@@ -12,7 +15,7 @@ use std::ffi::OsString;
 
 use clap::{Parser, Subcommand};
 
-use crate::Error;
+use crate::{Error, Limit, Verdict};
 
 /// Exact, checkable gaps of coarse correlated equilibria in Markov games.
 #[derive(Debug, Parser)]
@@ -30,6 +33,10 @@ const EXIT_CODES: &str = "Exit codes:
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    /// Compute a list's gap, exactly or within proved bounds, and write a certificate
+    Certify(certify::Certify),
+    /// Verify a certificate, and report what it proves
+    Check(check::Check),
     /// Build the repeated game F_H(M), a discounted embedding, or a truncation
     #[command(subcommand)]
     Reduce(reduce::Reduce),
@@ -46,6 +53,8 @@ enum Command {
 impl Command {
     fn run(self) -> Result<Exit, Error> {
         match self {
+            Self::Certify(command) => command.run(),
+            Self::Check(command) => command.run(),
             Self::Reduce(command) => command.run(),
             Self::Size(command) => command.run(),
             Self::Extract(command) => command.run(),
@@ -64,12 +73,27 @@ enum Exit {
     Limit = 3,
 }
 
+impl Exit {
+    /// A verdict that is proved counts for more than a limit.
+    fn of(verdict: Option<Verdict>, limit: Option<Limit>) -> Self {
+        match (verdict, limit) {
+            (Some(Verdict::Certified), _) | (None, None) => Self::Done,
+            (Some(Verdict::Refuted), _) => Self::Refuted,
+            _ => Self::Limit,
+        }
+    }
+}
+
 /// Runs a command line, the program's name first, and returns its exit code.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let exit = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments.command.run().unwrap_or_else(|error| {
             terminal::note(format!("error: {error}"));
-            Exit::BadInput
+            match error {
+                Error::Rejected(_) => Exit::Refuted,
+                Error::Stopped(_) => Exit::Limit,
+                _ => Exit::BadInput,
+            }
         }),
         Err(message) if message.print().is_ok() && !message.use_stderr() => Exit::Done,
         Err(_) => Exit::BadInput,

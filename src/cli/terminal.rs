@@ -2,10 +2,11 @@
 
 use std::io::Write;
 use std::path::Path;
+use std::sync::LazyLock;
 
 use clap::Args;
 
-use crate::{Error, files};
+use crate::{Error, Interrupt, files};
 
 /// The choice between a report for people and one for programs.
 #[derive(Debug, Clone, Copy, Args)]
@@ -49,4 +50,16 @@ impl Printer {
 /// Prints a line on standard error. There is nowhere to report its failure.
 pub fn note(line: impl std::fmt::Display) {
     let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+/// The interrupt that Ctrl-C raises from now on. A second Ctrl-C ends the program at once.
+pub fn interrupt() -> Interrupt {
+    static INTERRUPT: LazyLock<Interrupt> = LazyLock::new(|| {
+        let interrupt = Interrupt::default();
+        let raised = interrupt.clone();
+        // If no handler can be set, Ctrl-C keeps its usual meaning.
+        let _ = ctrlc::set_handler(move || if raised.is_raised() { std::process::exit(130) } else { raised.raise() });
+        interrupt
+    });
+    INTERRUPT.clone()
 }

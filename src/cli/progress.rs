@@ -1,0 +1,62 @@
+//! The progress line, which is drawn only on a terminal.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::terminal;
+use crate::solve::DEFAULT_TIME;
+use crate::{CertifyOptions, Progress};
+
+/// A line on standard error that is cleared when this is dropped.
+pub struct Line(ProgressBar);
+
+impl Line {
+    /// Shows the progress of a job with these options.
+    pub fn follow(options: &mut CertifyOptions) -> Self {
+        let style = ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}").expect("the template is valid");
+        let line = Self(ProgressBar::new_spinner().with_style(style));
+        let goal = match (options.time_limit, options.tolerance.is_some()) {
+            (Some(limit), _) => format!("for up to {} s", limit.as_secs_f64()),
+            (None, true) => "until it meets the tolerance".into(),
+            (None, false) => format!("for up to {} s", DEFAULT_TIME.as_secs()),
+        };
+        let bar = line.0.clone();
+        options.progress = Some(Arc::new(move |progress| match progress {
+            Progress::Searching { visited, at_most } => {
+                show(&bar, format!("searching: {visited} beliefs of at most {at_most:.1e}"))
+            }
+            Progress::Enclosed { lower, upper } => {
+                show(&bar, format!("the gap is in [{lower:.9}, {upper:.9}], width {:.1e}", upper - lower))
+            }
+            Progress::OutOfReach { digits } => {
+                let size = if digits.is_finite() {
+                    format!("has up to {:.1}e{} nodes", 10_f64.powf(digits.fract()), digits as u64)
+                } else {
+                    "has no end".into()
+                };
+                let advice = "Ctrl-C reports the best so far";
+                bar.suspend(|| terminal::note(format!("The exact gap is out of reach: the tree of beliefs {size}. Narrowing an enclosure {goal}; {advice}.")));
+            }
+        }));
+        line
+    }
+
+    pub fn say(&self, message: &str) {
+        show(&self.0, message.into());
+    }
+}
+
+fn show(bar: &ProgressBar, message: String) {
+    if !bar.is_hidden() {
+        bar.set_message(message);
+        bar.enable_steady_tick(Duration::from_millis(200));
+    }
+}
+
+impl Drop for Line {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
+}

@@ -1,0 +1,143 @@
+//! What `certify` and `check` prove.
+
+use gapcert_model::{Game, Objective, Profiles, Rational, Repairs};
+
+use crate::arithmetic::Quotient;
+
+/// Exact bounds on a gap. They are equal if the gap is known exactly.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Enclosure {
+    /// The gap is at least this.
+    pub lower: Rational,
+    /// The gap is at most this.
+    pub upper: Rational,
+}
+
+impl Enclosure {
+    /// Whether the bounds meet.
+    pub fn is_exact(&self) -> bool {
+        self.lower.numer() == self.upper.numer() && self.lower.denom() == self.upper.denom()
+    }
+
+    /// `upper − lower`.
+    pub fn width(&self) -> Rational {
+        Quotient::from(&self.upper).minus(&(&self.lower).into()).reduced()
+    }
+
+    /// What the bounds say of the claim that the gap is at most `epsilon`.
+    pub fn verdict(&self, epsilon: &Rational) -> Verdict {
+        match (exceeds(&self.lower, epsilon), exceeds(&self.upper, epsilon)) {
+            (true, _) => Verdict::Refuted,
+            (_, true) => Verdict::Undecided,
+            _ => Verdict::Certified,
+        }
+    }
+
+    /// The enclosure of the largest of some gaps. There is at least one.
+    pub(crate) fn largest<'a>(gaps: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        let most = |end: fn(&Self) -> &Rational| {
+            gaps.clone().map(end).reduce(|most, next| if exceeds(next, most) { next } else { most })
+        };
+        Self {
+            lower: most(|gap| &gap.lower).cloned().unwrap_or_default(),
+            upper: most(|gap| &gap.upper).cloned().unwrap_or_default(),
+        }
+    }
+}
+
+/// `left > right`. The comparison of `Rational` itself recurses, too deeply for long and close numbers.
+pub(crate) fn exceeds(left: &Rational, right: &Rational) -> bool {
+    Quotient::from(left).exceeds(&right.into())
+}
+
+/// Whether a list is an ε-CCE.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The gap is proved to be at most ε.
+    Certified,
+    /// The gap is proved to exceed ε.
+    Refuted,
+    /// ε lies inside the enclosure.
+    Undecided,
+}
+
+impl Verdict {
+    /// The verdict's name in JSON reports.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Certified => "certified",
+            Self::Refuted => "refuted",
+            Self::Undecided => "undecided",
+        }
+    }
+}
+
+/// One player's part of a [`Report`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PlayerReport {
+    /// The player's name.
+    pub name: String,
+    /// The expected cost or reward under the list.
+    pub value: Rational,
+    /// What the best deviation gains, in the game's own units. It can be negative.
+    pub gap: Enclosure,
+}
+
+/// The gap of a list, and what it is the gap of.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Report {
+    /// Whether every player's bounds meet.
+    pub exact: bool,
+    /// The largest player's gap.
+    pub gap: Enclosure,
+    /// The ε that was asked about, if any.
+    pub epsilon: Option<Rational>,
+    /// The answer for that ε.
+    pub verdict: Option<Verdict>,
+    /// Each player's value and gap.
+    pub players: Vec<PlayerReport>,
+    /// Whether the values are costs or rewards.
+    pub objective: Objective,
+    /// The game's horizon, or `None` if it is infinite.
+    pub horizon: Option<usize>,
+    /// How many profiles the report is about.
+    pub profiles: usize,
+    /// What reading changed in the game and the list together. The report is about the repaired data.
+    pub repairs: Repairs,
+}
+
+impl Report {
+    /// From each player's value and gap under the first `count` profiles.
+    pub(crate) fn new(
+        game: &Game,
+        list: &Profiles,
+        count: usize,
+        results: Vec<(Rational, Enclosure)>,
+        epsilon: Option<&Rational>,
+    ) -> Self {
+        let names = game.player_names().into_iter().map(String::from);
+        let players: Vec<PlayerReport> =
+            names.zip(results).map(|(name, (value, gap))| PlayerReport { name, value, gap }).collect();
+        let gap = Enclosure::largest(players.iter().map(|player| &player.gap));
+        let mut repairs = list.repairs().clone();
+        repairs.rows += game.repairs().rows;
+        if exceeds(&game.repairs().largest_change, &repairs.largest_change) {
+            repairs.largest_change = game.repairs().largest_change.clone();
+        }
+        Self {
+            exact: players.iter().all(|player| player.gap.is_exact()),
+            verdict: epsilon.map(|epsilon| gap.verdict(epsilon)),
+            epsilon: epsilon.cloned(),
+            objective: game.objective(),
+            horizon: game.horizon(),
+            profiles: count,
+            gap,
+            players,
+            repairs,
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! The report of `certify` and `check`.
+
+use gapcert_model::{Objective, Rational};
+use num_traits::{Signed, Zero};
+use serde_json::{Value, json};
+
+use super::table::{columns, counted, printable};
+use crate::arithmetic::{Rounding, decimal, fraction};
+use crate::{Enclosure, Limit, Report, Verdict};
+
+/// Significant digits of the decimals.
+const DIGITS: usize = 12;
+/// A fraction of up to this many bits is printed without being asked for.
+const SHORT: u64 = 128;
+
+/// The JSON report. `limit` is what ended the job early, if anything.
+pub fn json(report: &Report, limit: Option<Limit>) -> Value {
+    let players = report
+        .players
+        .iter()
+        .map(|player| json!({"name": player.name, "value": fraction(&player.value), "gap": bounds(&player.gap)}));
+    json!({
+        "exact": report.exact,
+        "gap": bounds(&report.gap),
+        "verdict": report.verdict.map(Verdict::word),
+        "players": players.collect::<Vec<_>>(),
+        "epsilon": report.epsilon.as_ref().map(fraction),
+        "limit": limit.map(Limit::word),
+        "objective": report.objective.word(),
+        "horizon": report.horizon,
+        "profiles": report.profiles,
+        "repairs": {
+            "rows": report.repairs.rows,
+            "largest_change": fraction(&report.repairs.largest_change),
+            "filled_rows": report.repairs.filled_rows,
+        },
+    })
+}
+
+fn bounds(gap: &Enclosure) -> Value {
+    let lower = fraction(&gap.lower);
+    json!({"lower": lower, "upper": if gap.is_exact() { lower.clone() } else { fraction(&gap.upper) }})
+}
+
+/// The report for people. With `fractions`, long fractions are printed too.
+pub fn text(report: &Report, limit: Option<Limit>, fractions: bool) -> String {
+    let mut out = parsed(report) + "\n";
+    let unit = if report.objective == Objective::Costs { "cost" } else { "reward" };
+    let mut rows =
+        vec![["player", &format!("expected {unit}"), "gap at least", "gap at most"].map(String::from).to_vec()];
+    let mut in_full = Vec::new();
+    for player in &report.players {
+        let (lower, upper) = outward(&player.gap);
+        rows.push(vec![player.name.clone(), decimal(&player.value, DIGITS, Rounding::Nearest), lower, upper]);
+        let gap = if player.gap.is_exact() {
+            vec![("gap", &player.gap.lower)]
+        } else {
+            vec![("gap at least", &player.gap.lower), ("gap at most", &player.gap.upper)]
+        };
+        // An enclosure's ends are short, but say no more than their decimals.
+        let wanted =
+            |(what, number): &(&str, &Rational)| fractions || (is_short(number) && !what.starts_with("gap at"));
+        let shown: Vec<String> = std::iter::once((unit, &player.value))
+            .chain(gap)
+            .filter(wanted)
+            .map(|(what, number)| format!("{what} {}", fraction(number)))
+            .collect();
+        in_full.extend((!shown.is_empty()).then(|| format!("{}: {}\n", printable(&player.name), shown.join(", "))));
+    }
+    out += &columns(&rows);
+    if !in_full.is_empty() {
+        out += &format!("\nIn full:\n{}", in_full.concat());
+    }
+    out += &format!("\n{}\n", summary(&report.gap, fractions));
+    if report.players.iter().any(|player| player.gap.upper.is_negative()) {
+        out += "A negative gap means that every deviation loses: it gives up the correlation that the shared draw provides.\n";
+    }
+    if let Some(limit) = limit {
+        out += &format!("Stopped by {limit}. The bounds are proved all the same.\n");
+    }
+    if let Some((verdict, epsilon)) = report.verdict.zip(report.epsilon.as_ref()) {
+        let epsilon = exactly(epsilon).unwrap_or_else(|| fraction(epsilon));
+        out += &match verdict {
+            Verdict::Certified => format!("Certified: the list is a coarse correlated equilibrium within {epsilon}.\n"),
+            Verdict::Refuted => format!("Refuted: some player gains more than {epsilon} by deviating.\n"),
+            Verdict::Undecided => format!("Undecided: {epsilon} lies inside the enclosure.\n"),
+        };
+    }
+    out
+}
+
+/// What the report is about, as it was read.
+fn parsed(report: &Report) -> String {
+    let horizon = report.horizon.map_or("an infinite horizon".into(), |steps| counted(steps, "step"));
+    let repairs = &report.repairs;
+    let mut out =
+        format!("{}, {horizon}, {}, ", counted(report.players.len(), "player"), counted(report.profiles, "profile"));
+    out += &match repairs.rows {
+        0 => "no rows repaired".into(),
+        rows => format!(
+            "{} repaired by at most {}",
+            counted(rows, "row"),
+            decimal(&repairs.largest_change, 2, Rounding::Up)
+        ),
+    };
+    if repairs.filled_rows > 0 {
+        out += &format!(", {} made uniform", counted(repairs.filled_rows, "missing row"));
+    }
+    out + ".\n"
+}
+
+fn summary(gap: &Enclosure, fractions: bool) -> String {
+    let (lower, upper) = outward(gap);
+    if !gap.is_exact() {
+        return format!(
+            "The gap lies between {lower} and {upper}, a width of {}.",
+            decimal(&gap.width(), 2, Rounding::Up)
+        );
+    }
+    if is_short(&gap.lower) || gap.lower.is_zero() {
+        return format!("The gap is exactly {}.", fraction(&gap.lower));
+    }
+    let digits = counted(crate::arithmetic::Integer::from_big(gap.lower.denom()).to_string().len(), "digit");
+    let hint = if fractions { "" } else { "; --fractions prints it" };
+    format!("The gap is known exactly, and lies between {lower} and {upper}. Its denominator has {digits}{hint}.")
+}
+
+fn outward(gap: &Enclosure) -> (String, String) {
+    (decimal(&gap.lower, DIGITS, Rounding::Down), decimal(&gap.upper, DIGITS, Rounding::Up))
+}
+
+/// The decimal, if it is exact.
+fn exactly(number: &Rational) -> Option<String> {
+    let (lower, upper) = outward(&Enclosure { lower: number.clone(), upper: number.clone() });
+    (lower == upper).then_some(lower)
+}
+
+fn is_short(number: &Rational) -> bool {
+    number.numer().bits() + number.denom().bits() <= SHORT
+}

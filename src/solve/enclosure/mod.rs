@@ -1,0 +1,358 @@
+//! Bounds on one player's least excess that keep narrowing, for trees too large to walk.
+//!
+//! Each round chooses points (`lower`, `cover`), finds good plans at them (`upper`), and proves bounds at
+//! them through mixes (`packing`). Rounds grow, and the best bound of either side is kept. Floats find
+//! the proof and evaluate it, with [`Margins`] that cover their own errors and the checker's rounding.
+
+mod belief;
+mod cover;
+mod export;
+mod lower;
+mod packing;
+mod tableau;
+mod upper;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use gapcert_check::certificate::{Plan, Proof, START_BITS};
+
+use self::belief::{Belief, Precision};
+use self::cover::Demand;
+use self::lower::{Layer, Layers, Pass};
+use self::upper::{Backup, Controller, Menu, Witness};
+use super::budget::{Budget, Limit};
+use super::deviator::{Deviator, normalised};
+use crate::Error;
+use crate::arithmetic::{Integer, Quotient, limbs};
+
+pub fn knob(name: &'static str, default: f64) -> f64 {
+    static K: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect()
+    });
+    K.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
+}
+
+/// The checker counts excess in this many bits below the deviator's scale.
+const UNIT_BITS: i32 = 60;
+const UNIT: f64 = 1.0 / (1_u64 << UNIT_BITS) as f64;
+
+/// How far a float that is not negative may be from both the truth and the checker's result.
+struct Margins {
+    relative: f64,
+    absolute: f64,
+}
+
+impl Margins {
+    /// For a sum of `terms` products, where the checker rounds the chances of `edges` edges.
+    fn new(terms: usize, edges: usize) -> Self {
+        Self { relative: (terms + 16) as f64 * f64::EPSILON, absolute: (8 * edges + 4) as f64 * UNIT }
+    }
+
+    fn above(&self, value: f64) -> f64 {
+        value * (1.0 + self.relative) + self.absolute
+    }
+
+    fn below(&self, value: f64) -> f64 {
+        (value * (1.0 - self.relative) - self.absolute).max(0.0)
+    }
+
+    /// What to move all claims of a cycle by, if one step misses them by `residual` and none exceeds
+    /// `largest`. A step keeps at most the discount of the move, so the rest of it pays for the residual,
+    /// for this addition's rounding, and for writing the claims in whole units.
+    fn cycle(residual: f64, largest: f64, patience: f64) -> f64 {
+        1.01 * (residual + 4.0 * f64::EPSILON * largest + 4.0 * UNIT) / patience
+    }
+}
+
+/// What one player may spend from now on.
+pub struct Allowance {
+    pub seconds: f64,
+    pub certificate_bytes: f64,
+}
+
+/// The plans of all open steps, the choice for each initial state, and their excess.
+struct Upper {
+    menus: Vec<Vec<Menu>>,
+    start: Vec<usize>,
+    excess: f64,
+}
+
+struct Lower {
+    layers: Layers,
+    excess: f64,
+    certificate_bytes: f64,
+    memory: usize,
+}
+
+pub struct Refiner<'a> {
+    deviator: &'a Deviator,
+    /// The list's weights, as the checker scales them.
+    prior: Arc<Belief>,
+    /// The slot and the chance of each initial state.
+    start: Vec<(usize, f64)>,
+    /// The last round's results, which the next one starts from, and the best of any round.
+    upper: [Arc<Upper>; 2],
+    lower: Option<[Arc<Lower>; 2]>,
+    /// The beliefs that the last round was allowed, and the seconds that it and all rounds took.
+    quota: f64,
+    last_seconds: f64,
+    seconds: f64,
+    fruitless_rounds: usize,
+}
+
+impl<'a> Refiner<'a> {
+    /// Starts from a Markov plan and the informed bound. The first step must be open.
+    pub fn new(deviator: &'a Deviator, weights: &[Integer]) -> Result<Self, Error> {
+        let prior =
+            Arc::new(Belief { knots: Vec::new(), mass: f64::from(START_BITS).exp2(), weights: normalised(weights) });
+        let below = deviator.start.denominator.to_limbs();
+        let start = deviator
+            .start
+            .shares
+            .iter()
+            .map(|(slot, share)| (*slot, limbs::ratio(&share.to_limbs(), &below, 0)))
+            .collect();
+        let nothing = Arc::new(Upper { menus: Vec::new(), start: Vec::new(), excess: 1.0 });
+        let quota = deviator.open_steps() as f64;
+        let mut refiner = Self {
+            deviator,
+            prior,
+            start,
+            upper: [Arc::clone(&nothing), nothing],
+            lower: None,
+            quota,
+            last_seconds: 0.0,
+            seconds: 0.0,
+            fruitless_rounds: 0,
+        };
+        let first = refiner
+            .plans(&[], None)
+            .ok()
+            .flatten()
+            .filter(|_| deviator.patience > 1e-9 || deviator.open_after(deviator.open_steps() - 1).is_none());
+        let first = Arc::new(first.ok_or_else(|| {
+            Error::Usage("the profiles' tails differ, and an enclosure then needs a discount below 1 - 1e-9".into())
+        })?);
+        refiner.upper = [Arc::clone(&first), first];
+        Ok(refiner)
+    }
+
+    /// Bounds on the least excess, in the game's units.
+    pub fn excess(&self) -> (Quotient, Quotient) {
+        let exact = |bound: f64| Quotient::from_float(bound, self.deviator.scale);
+        (exact(self.least()), exact(self.upper[1].excess))
+    }
+
+    fn least(&self) -> f64 {
+        self.lower.as_ref().map_or(0.0, |lower| lower[1].excess)
+    }
+
+    fn width(&self) -> f64 {
+        (self.upper[1].excess - self.least()).max(UNIT)
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.seconds
+    }
+
+    pub fn certificate_bytes(&self) -> f64 {
+        self.lower.as_ref().map_or(0.0, |lower| lower[1].certificate_bytes)
+    }
+
+    pub fn memory(&self) -> usize {
+        self.lower.as_ref().map_or(0, |lower| lower[0].memory.max(lower[1].memory))
+    }
+
+    pub fn export(&self) -> (Plan, Proof) {
+        let (upper, layers) = (&self.upper[1], self.lower.as_ref().map(|lower| &lower[1].layers));
+        let (plan, points) = rayon::join(
+            || export::plan(self.deviator, &upper.menus, &upper.start),
+            || export::points(self.deviator, layers),
+        );
+        (plan, Proof::Points(points))
+    }
+
+    /// The steps over which losses add up.
+    fn depth(&self) -> f64 {
+        let steps = self.deviator.open_steps();
+        let endless = self.deviator.open_after(steps - 1).is_some();
+        (if endless { f64::INFINITY } else { steps as f64 }).min(1.0 / self.deviator.patience)
+    }
+
+    /// Runs one round. A round that is cut short changes nothing.
+    pub fn improve(&mut self, budget: &Budget, allowance: &Allowance) -> Result<(), Limit> {
+        let started = Instant::now();
+        let quota = self.quota * self.growth(budget, allowance)?;
+        let (deviator, width) = (self.deviator, self.width());
+        let precision = Precision::new(knob("LOSS", 0.03) * width / self.upper[1].excess / self.depth());
+        let pass = Pass { deviator, precision, budget, width };
+        let menus = &self.upper[0].menus;
+        let ceiling = self
+            .start
+            .iter()
+            .map(|&(slot, chance)| chance * menus[0][slot].best(&self.prior.weights, &mut Vec::new()).1)
+            .sum();
+        let start = Demand {
+            source: Arc::clone(&self.prior),
+            after: None,
+            targets: self.start.clone(),
+            flow: 1.0,
+            ceiling,
+            mix: Vec::new(),
+        };
+        let empty: Vec<Layer> = std::iter::repeat_with(Layer::default).take(deviator.open_steps()).collect();
+        let earlier = self.lower.as_ref().map_or(&empty, |lower| &lower[0].layers.steps);
+        let mut layers = pass.forward(start, earlier, menus, &quotas(earlier, quota))?;
+        let t1 = started.elapsed().as_secs_f64();
+        let upper = self.plans(&layers.steps, Some(budget))?.map(Arc::new);
+        let t2 = started.elapsed().as_secs_f64();
+        let excess = pass.backward(&mut layers, deviator.patience)?;
+
+        let lower = Arc::new(Lower::new(layers, excess));
+        let best = self
+            .lower
+            .take()
+            .map(|[_, best]| best)
+            .filter(|best| best.excess > excess)
+            .unwrap_or_else(|| Arc::clone(&lower));
+        let beliefs: usize = lower.layers.steps.iter().map(|layer| layer.beliefs.len()).sum();
+        if knob("TRACE", 0.0) > 0.0 {
+            let u = (deviator.scale as f64).exp2();
+            let d: usize = lower.layers.steps.iter().map(|l| l.demands.len()).sum();
+            let t: usize = lower.layers.steps.iter().flat_map(|l| &l.demands).map(|d| d.mix.len()).sum();
+            let a: usize = upper.iter().flat_map(|u| u.menus.iter().flatten()).map(|m| m.choices.len()).sum();
+            eprintln!(
+                "q {quota:.0} N {beliefs} dem {d} terms {:.1} alphas {a} MB {:.0} t {t1:.2} {:.2} {:.2} L {:.7} U {:.7} loss {:.2e} width {:.2e}",
+                t as f64 / d as f64,
+                lower.certificate_bytes / 1e6,
+                t2 - t1,
+                started.elapsed().as_secs_f64() - t2,
+                excess * u,
+                upper.as_ref().map_or(0.0, |x| x.excess * u),
+                lower.layers.steps.iter().map(|l| l.loss).sum::<f64>() * u,
+                (upper.as_ref().map_or(0.0, |x| x.excess) - excess) * u
+            );
+            if knob("TRACE", 0.0) > 1.0 {
+                eprintln!(
+                    "{:?}",
+                    lower
+                        .layers
+                        .steps
+                        .iter()
+                        .map(|l| format!("{}:{:.1e}", l.beliefs.len(), l.loss * u))
+                        .collect::<Vec<_>>()
+                        .join(" ")
+                );
+            }
+        }
+        self.lower = Some([lower, best]);
+        if let Some(upper) = upper {
+            self.upper = [
+                Arc::clone(&upper),
+                if upper.excess < self.upper[1].excess { upper } else { Arc::clone(&self.upper[1]) },
+            ];
+        }
+        // A quota that was not used does not grow further.
+        self.quota = quota.min(2.0 * beliefs as f64).max(deviator.open_steps() as f64);
+        self.fruitless_rounds = if self.width() < 0.999 * width { 0 } else { self.fruitless_rounds + 1 };
+        self.last_seconds = started.elapsed().as_secs_f64();
+        self.seconds += self.last_seconds;
+        Ok(())
+    }
+
+    /// How much larger than the last round the next may be, or the limit that rules one out.
+    fn growth(&self, budget: &Budget, allowance: &Allowance) -> Result<f64, Limit> {
+        /// A round's time grows as its beliefs to this power.
+        const POWER: f64 = 1.4;
+        budget.check()?;
+        let Some([last, _]) = &self.lower else { return Ok(2.0) };
+        // The last round and the best are held while the next is built.
+        let by_memory = budget.memory as f64 / (3.0 * last.memory as f64);
+        let by_certificate = allowance.certificate_bytes / last.certificate_bytes.max(1.0);
+        let usual = knob("GROW", 1.6);
+        let affordable = (0.85 * allowance.seconds / self.last_seconds).powf(1.0 / POWER);
+        let by_time = if affordable < 1.5 * usual { affordable } else { usual };
+        match () {
+            () if by_memory < 1.05 => Err(Limit::Memory),
+            () if by_time < 0.8 => Err(Limit::Time),
+            () if self.fruitless_rounds >= 24 => Err(Limit::Precision),
+            () => Ok(by_time.min(by_memory).min(by_certificate.max(0.9))),
+        }
+    }
+
+    /// Good plans for the points' beliefs, or `None` if their claims would not fit in a certificate.
+    fn plans(&self, layers: &[Layer], budget: Option<&Budget>) -> Result<Option<Upper>, Limit> {
+        let deviator = self.deviator;
+        let least_gain = knob("AGAIN", 0.03) * self.width() / self.depth();
+        let mut menus: Vec<Vec<Menu>> = Vec::new();
+        for step in (0..deviator.open_steps()).rev() {
+            let even = vec![1.0 / deviator.classes(step) as f64; deviator.classes(step)];
+            let mut witnesses: Vec<Vec<Witness<'_>>> =
+                std::iter::repeat_with(Vec::new).take(deviator.slots(step)).collect();
+            for (layer, point) in
+                layers.get(step).into_iter().flat_map(|layer| layer.points.iter().map(move |point| (layer, point)))
+            {
+                witnesses[point.slot].push(Witness { weights: &layer.beliefs[point.belief].weights, flow: point.flow });
+            }
+            for witnesses in &mut witnesses {
+                witnesses.sort_unstable_by(|a, b| b.flow.total_cmp(&a.flow));
+                let flow = witnesses.first().map_or(1.0, |witness| witness.flow);
+                if step == 0 || witnesses.is_empty() {
+                    witnesses.insert(0, Witness { weights: if step == 0 { &self.prior.weights } else { &even }, flow });
+                }
+            }
+            menus.push(if deviator.timetable.tail() == Some(step) {
+                let controller =
+                    Controller { deviator, tail: step, patience: deviator.patience, accuracy: 0.01 * self.width() };
+                controller.menus(
+                    self.upper[0].menus.last().map_or(&[], Vec::as_slice),
+                    &witnesses,
+                    least_gain,
+                    budget,
+                )?
+            } else {
+                let backup = Backup { deviator, step, later: menus.last().map_or(&[], Vec::as_slice) };
+                backup.menus(&witnesses, least_gain, budget)?.into_iter().map(|(menu, _)| menu).collect()
+            });
+        }
+        menus.reverse();
+        let best: Vec<(usize, f64)> =
+            self.start.iter().map(|&(slot, _)| menus[0][slot].best(&self.prior.weights, &mut Vec::new())).collect();
+        let excess = best.iter().zip(&self.start).map(|(best, start)| best.1 * start.1).sum();
+        let excess = Margins::new(self.prior.weights.len() + best.len(), 0).above(excess);
+        let fits = menus
+            .iter()
+            .flatten()
+            .flat_map(|menu| &menu.choices)
+            .flat_map(|choice| &choice.excess)
+            .all(|&excess| excess < 8.0);
+        Ok(fits.then(|| Upper { menus, start: best.iter().map(|best| best.0).collect(), excess }))
+    }
+}
+
+impl Lower {
+    fn new(layers: Layers, excess: f64) -> Self {
+        let count = |size: fn(&Layer) -> usize| layers.steps.iter().map(size).sum::<usize>() as f64;
+        let (points, demands) = (count(|layer| layer.points.len()), count(|layer| layer.demands.len()));
+        let terms = count(|layer| layer.demands.iter().map(|demand| demand.mix.len()).sum());
+        let knots = count(|layer| layer.beliefs.iter().map(|belief| belief.knots.len()).sum());
+        let weights = count(|layer| layer.beliefs.iter().map(|belief| belief.weights.len()).sum());
+        let digits = 0.301 * f64::from(layers.precision.bits);
+        let certificate_bytes =
+            38.0 * points + 7.0 * demands + (8.0 + digits) * terms + (8.0 + digits.min(9.0)) * knots;
+        let memory = (150.0 * points + 250.0 * demands + 40.0 * terms + 32.0 * knots + 9.0 * weights) as usize;
+        Self { layers, excess, certificate_bytes, memory }
+    }
+}
+
+/// Shares `total` beliefs among the steps. A step's loss falls about as its beliefs rise, so the sum
+/// of the losses is least if each gets the root of their product.
+fn quotas(earlier: &[Layer], total: f64) -> Vec<usize> {
+    let claims: Vec<f64> = earlier.iter().map(|layer| (layer.loss * layer.beliefs.len() as f64).sqrt()).collect();
+    let (sum, even) = (claims.iter().sum::<f64>(), 1.0 / claims.len() as f64);
+    claims
+        .iter()
+        .map(|claim| (total * if sum > 0.0 { 0.9 * claim / sum + 0.1 * even } else { even }).ceil() as usize)
+        .collect()
+}

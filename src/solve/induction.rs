@@ -1,0 +1,247 @@
+//! Exact backward induction against each class on its own.
+//!
+//! For a player who follows the list this gives each profile's value. For a deviator it gives the
+//! *informed* value, of someone who is told the class, and each action's *advantage*: what it costs
+//! beyond the best action. Numbers are integers over one denominator per class and step, so no gcd is
+//! taken, and they are computed in place.
+
+use gapcert_model::{Game, PlayerId};
+use rayon::prelude::*;
+
+use super::payoffs::Payoffs;
+use super::reach::{Reach, Timetable};
+use super::view::{Stage, View};
+use crate::arithmetic::limbs::{self, Packed};
+use crate::arithmetic::linear::Solution;
+use crate::arithmetic::{Integer, Quotient};
+
+/// The least costs from one step on.
+pub struct Values {
+    slots: usize,
+    /// By class: the denominator, then a signed numerator for each slot.
+    numbers: Packed,
+}
+
+/// One step's advantages.
+pub struct Advantages {
+    /// Where each slot's actions start among a class's numbers, and how many numbers a class has.
+    starts: Vec<usize>,
+    /// By class: the denominator, then a numerator for each slot and action.
+    numbers: Packed,
+}
+
+impl Advantages {
+    #[inline]
+    pub fn denominator(&self, class: usize) -> &[u64] {
+        self.numbers.get(class * self.starts[self.starts.len() - 1])
+    }
+
+    #[inline]
+    pub fn numerator(&self, class: usize, slot: usize, action: usize) -> &[u64] {
+        self.numbers.get(class * self.starts[self.starts.len() - 1] + self.starts[slot] + action)
+    }
+
+    /// The limbs of each number. Any plan's excess fits in as many.
+    pub fn width(&self) -> usize {
+        self.numbers.width
+    }
+
+    pub fn bytes(&self) -> usize {
+        8 * self.numbers.limbs.len()
+    }
+}
+
+impl Values {
+    /// From one solution per class, each with a numerator per slot.
+    pub fn from_solutions(solutions: &[Solution]) -> Self {
+        fn numbers(solution: &Solution) -> impl Iterator<Item = &Integer> {
+            std::iter::once(&solution.denominator).chain(&solution.numerators)
+        }
+        let width = limbs::width(solutions.iter().flat_map(numbers).map(Integer::bits).max().unwrap_or(0) + 1);
+        let slots = solutions[0].numerators.len();
+        let mut packed = Packed::zeros(solutions.len() * (slots + 1), width);
+        solutions.iter().flat_map(numbers).enumerate().for_each(|(index, number)| packed.set(index, number));
+        Self { slots, numbers: packed }
+    }
+
+    fn denominator(&self, class: usize) -> &[u64] {
+        self.numbers.get(class * (self.slots + 1))
+    }
+
+    fn numerator(&self, class: usize, slot: usize) -> &[u64] {
+        self.numbers.get(class * (self.slots + 1) + 1 + slot)
+    }
+}
+
+/// The initial distribution, in integers.
+pub struct Start {
+    /// The slot at the first step, and the numerator, of each initial state.
+    pub shares: Vec<(usize, Integer)>,
+    pub denominator: Integer,
+}
+
+impl Start {
+    pub fn new(game: &Game, first: &Reach) -> Self {
+        let outcomes: Vec<(usize, Quotient)> =
+            game.initial().outcomes().iter().map(|(state, chance)| (first.slot(*state), chance.into())).collect();
+        let denominator = outcomes.iter().fold(Integer::from(1_u64), |common, (_, chance)| common.lcm(&chance.below));
+        let shares =
+            outcomes.iter().map(|(slot, chance)| (*slot, &chance.above * &(&denominator / &chance.below))).collect();
+        Self { shares, denominator }
+    }
+
+    /// The mean of `numerator(position among the initial states)`, over `denominator`.
+    pub fn mean(&self, denominator: &[u64], mut numerator: impl FnMut(usize) -> Integer) -> Quotient {
+        let below = Integer::from_limbs(denominator);
+        if self.shares.len() == 1 {
+            return Quotient::new(numerator(0), below);
+        }
+        let terms: Vec<Integer> =
+            self.shares.iter().enumerate().map(|(position, (_, share))| share * &numerator(position)).collect();
+        Quotient::new(terms.iter().sum(), below).over(&self.denominator)
+    }
+
+    /// Each class's expected cost.
+    pub fn costs(&self, values: &Values, classes: usize) -> Vec<Quotient> {
+        let cost = |class| {
+            self.mean(values.denominator(class), |position| {
+                limbs::to_signed(values.numerator(class, self.shares[position].0))
+            })
+        };
+        (0..classes).map(cost).collect()
+    }
+}
+
+/// An exponent such that no two expected costs of the player, from any step on, differ by 2 to that power.
+pub fn cost_scale(game: &Game, player: PlayerId) -> i64 {
+    let log = |above: &num_bigint::BigInt, below: &num_bigint::BigInt| above.bits() as i64 - below.bits() as i64 + 1;
+    let costs = game.layers().iter().flatten().flat_map(|state| state.costs[player.0].leaves());
+    let largest =
+        costs.filter(|cost| cost.numer().bits() > 0).map(|cost| log(cost.numer(), cost.denom())).max().unwrap_or(0);
+    let discount = game.discount();
+    let by_discount = (!discount.is_integer()).then(|| log(discount.denom(), &(discount.denom() - discount.numer())));
+    let by_horizon = game.horizon().map(|steps| i64::from(steps.next_power_of_two().ilog2()));
+    largest + by_discount.into_iter().chain(by_horizon).min().unwrap_or(0) + 1
+}
+
+/// One player's side of a view.
+pub struct Induction<'a> {
+    pub view: &'a View,
+    pub timetable: &'a Timetable,
+    /// By stage.
+    pub payoffs: &'a [Payoffs],
+    /// From [`cost_scale`].
+    pub scale: i64,
+}
+
+impl Induction<'_> {
+    /// The values at the first step, given those of the tail if there is one, or `None` as soon as
+    /// `visit` returns false. It sees each step's advantages, from the last step to the first.
+    pub fn run(&self, mut later: Option<Values>, mut visit: impl FnMut(usize, Advantages) -> bool) -> Option<Values> {
+        for step in (0..self.timetable.steps()).rev() {
+            let (values, advantages) = self.back_up(step, later.as_ref());
+            if self.timetable.tail() != Some(step) {
+                later = Some(values);
+            }
+            visit(step, advantages).then_some(())?;
+        }
+        later
+    }
+
+    /// One Bellman step for every class.
+    pub fn back_up(&self, step: usize, later: Option<&Values>) -> (Values, Advantages) {
+        let (stage, payoffs, reach) =
+            (self.view.stage(step), &self.payoffs[self.view.index(step)], self.timetable.at(step));
+        let mut starts = vec![1];
+        reach
+            .states
+            .iter()
+            .for_each(|&state| starts.push(starts[starts.len() - 1] + payoffs.cells[stage.reach.slot(state)].len()));
+        let (classes, slots, stride) = (stage.classes(), reach.states.len(), starts[reach.states.len()]);
+
+        let later_bits =
+            |class: usize| later.map_or(1, |later| limbs::bits(later.denominator(stage.next_class[class])));
+        let longest =
+            (0..classes).map(|class| limbs::bits(stage.denominators.get(class)) + later_bits(class)).max().unwrap_or(1);
+        let width = limbs::width(longest + limbs::bits(&payoffs.scale) + self.scale.max(0) as u64 + 1);
+        let mut values = Packed::zeros(classes * (slots + 1), width);
+        let mut advantages = Packed::zeros(classes * stride, width);
+
+        let following = self.timetable.after(step).map(|next| self.timetable.at(next));
+        let backup = Backup { stage, payoffs, reach, later: later.zip(following), starts: &starts, width };
+        let batch = (20_000 / (stride * width)).max(1);
+        let batches = values
+            .limbs
+            .par_chunks_mut(batch * (slots + 1) * width)
+            .zip(advantages.limbs.par_chunks_mut(batch * stride * width));
+        batches.enumerate().for_each(|(index, (values, advantages))| {
+            let mut scratch = vec![0; (later.map_or(0, |later| later.slots) + 1) * width];
+            let own = values.chunks_mut((slots + 1) * width).zip(advantages.chunks_mut(stride * width));
+            for (offset, (values, advantages)) in own.enumerate() {
+                backup.class(index * batch + offset, values, advantages, &mut scratch);
+            }
+        });
+        (Values { slots, numbers: values }, Advantages { starts, numbers: advantages })
+    }
+}
+
+struct Backup<'a> {
+    stage: &'a Stage,
+    payoffs: &'a Payoffs,
+    reach: &'a Reach,
+    later: Option<(&'a Values, &'a Reach)>,
+    starts: &'a [usize],
+    width: usize,
+}
+
+impl Backup<'_> {
+    fn class(&self, class: usize, values: &mut [u64], advantages: &mut [u64], scratch: &mut [u64]) {
+        let (width, next_class) = (self.width, self.stage.next_class[class]);
+        let (outcome, future) = scratch.split_at_mut(width);
+        let later_below = self.later.map_or(&[1][..], |(later, _)| limbs::trimmed(later.denominator(next_class)));
+        if let Some((later, _)) = self.later {
+            future
+                .chunks_mut(width)
+                .enumerate()
+                .for_each(|(slot, wide)| limbs::resize_into(wide, later.numerator(next_class, slot)));
+        }
+        outcome.fill(0);
+        limbs::add_product(outcome, later_below, &self.payoffs.scale);
+        limbs::add_product(&mut values[..width], outcome, self.stage.denominators.get(class));
+        advantages[..width].copy_from_slice(&values[..width]);
+
+        for (slot, &state) in self.reach.states.iter().enumerate() {
+            let position = self.stage.reach.slot(state);
+            let spot = &self.stage.spots[position];
+            let totals = &mut advantages[self.starts[slot] * width..self.starts[slot + 1] * width];
+            for (total, cells) in totals.chunks_exact_mut(width).zip(&self.payoffs.cells[position]) {
+                for (signal, cell) in cells.iter().enumerate() {
+                    let chance = spot.chance(class, signal);
+                    if limbs::is_zero(chance) {
+                        continue;
+                    }
+                    outcome.fill(0);
+                    limbs::add_product(outcome, later_below, cell.cost.limbs());
+                    if cell.negative {
+                        limbs::negate(outcome);
+                    }
+                    if let Some((_, following)) = self.later {
+                        for (next, chance) in &cell.next {
+                            limbs::add_product(
+                                outcome,
+                                &future[following.slot(*next) * width..][..width],
+                                chance.limbs(),
+                            );
+                        }
+                    }
+                    limbs::add_product(total, outcome, chance);
+                }
+            }
+            let value = &mut values[(slot + 1) * width..][..width];
+            let least =
+                totals.chunks_exact(width).reduce(|least, total| if limbs::less(total, least) { total } else { least });
+            value.copy_from_slice(least.expect("there is an action"));
+            totals.chunks_exact_mut(width).for_each(|total| limbs::subtract(total, value));
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! What a caller asks of `certify`, and what it hears while it waits.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use gapcert_model::Rational;
+
+use super::budget::Interrupt;
+
+/// The goals and limits of [`certify`](crate::certify).
+///
+/// By default the answer is exact if that takes under a minute, and is otherwise the best enclosure of
+/// one minute.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct CertifyOptions {
+    /// Give a verdict on whether the gap is at most this, and stop once it is known.
+    pub epsilon: Option<Rational>,
+    /// Stop once the enclosure of the gap is no wider than this. It lifts the default time limit.
+    pub tolerance: Option<Rational>,
+    /// Stop after this long, with time left to write the certificate.
+    pub time_limit: Option<Duration>,
+    /// The bytes that the search may use, beyond the inputs. The default is 3 GiB.
+    pub memory_limit: Option<u64>,
+    /// The default is one per core.
+    pub threads: Option<usize>,
+    /// Stops the job when it is raised.
+    pub interrupt: Interrupt,
+    /// Hears how the job is going, on any thread.
+    pub progress: Option<Listener>,
+}
+
+type Listener = Arc<dyn Fn(Progress) + Send + Sync>;
+
+impl std::fmt::Debug for CertifyOptions {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("CertifyOptions")
+            .field("epsilon", &self.epsilon)
+            .field("tolerance", &self.tolerance)
+            .field("time_limit", &self.time_limit)
+            .field("memory_limit", &self.memory_limit)
+            .field("threads", &self.threads)
+            .finish_non_exhaustive()
+    }
+}
+
+/// News from a running job. Its floats are for display, and prove nothing.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Progress {
+    /// The exact search is under way.
+    #[non_exhaustive]
+    Searching {
+        /// The beliefs visited so far.
+        visited: u64,
+        /// A bound on how many there are.
+        at_most: f64,
+    },
+    /// The exact answer is out of reach, so the job will give an enclosure.
+    #[non_exhaustive]
+    OutOfReach {
+        /// The base-10 logarithm of a bound on the tree's size. It is infinite if the tree has no end.
+        digits: f64,
+    },
+    /// The best enclosure of the gap so far.
+    #[non_exhaustive]
+    Enclosed {
+        /// Its lower end.
+        lower: f64,
+        /// Its upper end.
+        upper: f64,
+    },
+}

@@ -1,0 +1,92 @@
+//! One player's costs and the transitions at one stage, as integers over one denominator.
+
+use gapcert_model::{Distribution, Game, Natural, PlayerId, Rational, StateId, advance};
+use num_traits::Signed;
+
+use super::view::Stage;
+use crate::arithmetic::Integer;
+
+pub struct Payoffs {
+    /// The denominator of the costs and of the discounted transition chances.
+    pub scale: Vec<u64>,
+    /// By the state's position in the stage, then own action, then signal.
+    pub cells: Vec<Vec<Vec<Cell>>>,
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Cell {
+    pub cost: Natural,
+    pub negative: bool,
+    /// Each next state, with its chance times the discount.
+    pub next: Vec<(StateId, Natural)>,
+}
+
+impl Cell {
+    pub fn signed_cost(&self) -> Integer {
+        Integer::from_limbs(self.cost.limbs()).negated_if(self.negative)
+    }
+}
+
+impl Payoffs {
+    /// A player who does not deviate, or whose action changes nothing, has one action.
+    pub fn new(game: &Game, stage: &Stage, player: PlayerId, deviates: bool) -> Self {
+        let states = || stage.reach.states.iter().map(|&state| game.state(stage.step, state));
+        let costs = common_denominator(states().flat_map(|state| state.costs[player.0].leaves()));
+        let outcomes = states().flat_map(|state| state.next.leaves()).flat_map(Distribution::outcomes);
+        let chances = common_denominator(outcomes.map(|outcome| &outcome.1));
+        let (above, below) = (Integer::from_big(game.discount().numer()), Integer::from_big(game.discount().denom()));
+        let scale = costs.lcm(&(&chances * &below));
+        let (for_costs, for_chances) = (Multiple::new(&scale), Multiple::new(&(&(&scale / &below) * &above)));
+
+        let by_action = |(state, spot): (&gapcert_model::State, &super::view::Spot)| {
+            let actions = if deviates && player.0 < state.depth() { state.actions[player.0].count() } else { 1 };
+            let (mut signal, mut joint) = (vec![0; spot.counts.len()], Vec::new());
+            let mut cell = |action: usize| {
+                joint.clone_from(&signal);
+                joint[player.0] += action;
+                advance(&mut signal, &spot.counts);
+                let (cost, outcomes) = (state.costs[player.0].get(&joint), state.next.get(&joint).outcomes());
+                let next = outcomes.iter().map(|(next, chance)| (*next, for_chances.times(chance))).collect();
+                Cell { cost: for_costs.times(cost), negative: cost.is_negative(), next }
+            };
+            (0..actions).map(|action| (0..spot.signals).map(|_| cell(action)).collect()).collect()
+        };
+        Self { scale: scale.to_limbs(), cells: states().zip(&stage.spots).map(by_action).collect() }
+    }
+}
+
+fn common_denominator<'a>(numbers: impl Iterator<Item = &'a Rational>) -> Integer {
+    let mut common = Integer::from(1_u64);
+    for number in numbers {
+        let below = Integer::from_big(number.denom());
+        if !(&common % &below).is_zero() {
+            common = common.lcm(&below);
+        }
+    }
+    common
+}
+
+/// A multiple of some denominators.
+struct Multiple {
+    long: Integer,
+    short: Option<u64>,
+}
+
+impl Multiple {
+    fn new(long: &Integer) -> Self {
+        Self { long: long.clone(), short: long.to_big().try_into().ok() }
+    }
+
+    /// The size of the product with a fraction that has one of those denominators.
+    fn times(&self, value: &Rational) -> Natural {
+        if let (Some(multiple), Ok(above), Ok(below)) =
+            (self.short, u64::try_from(value.numer().magnitude()), u64::try_from(value.denom()))
+        {
+            return Natural::new(u128::from(multiple / below) * u128::from(above));
+        }
+        (&(&self.long / &Integer::from_big(value.denom())) * &Integer::from_big(value.numer()))
+            .to_big()
+            .magnitude()
+            .into()
+    }
+}

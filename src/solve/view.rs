@@ -1,0 +1,244 @@
+//! A list as one player meets it: at each step, the classes of profiles that play alike from there
+//! on, the states that play can reach, and the exact chance of each signal there.
+//!
+//! Classes, signals and their numbering are those of `docs/certificates.md`. Each class keeps its own
+//! denominators, so unrelated profiles do not lengthen each other's numbers.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use gapcert_model::number::gcd_short;
+use gapcert_model::{Game, Natural, PlayerId, Profile, StateId, advance};
+use rustc_hash::{FxHashMap, FxHasher};
+
+use super::reach::{Reach, Timetable};
+use crate::arithmetic::Integer;
+use crate::arithmetic::limbs::{self, Packed};
+
+pub struct View {
+    /// One per step, except that the last serves all later steps too.
+    stages: Vec<Stage>,
+    /// Each profile's class at the first step.
+    pub class_of: Vec<usize>,
+}
+
+pub struct Stage {
+    /// A step at which this stage is played.
+    pub step: usize,
+    /// The states that it covers.
+    pub reach: Arc<Reach>,
+    /// Each class's class at the following step.
+    pub next_class: Vec<usize>,
+    /// By class: the denominator of its chances.
+    pub denominators: Packed,
+    /// By position in `reach`.
+    pub spots: Vec<Spot>,
+}
+
+/// What can be seen at one state.
+pub struct Spot {
+    /// By player: how many actions the signal tells apart, which is 1 if it leaves the player out.
+    pub counts: Vec<usize>,
+    pub signals: usize,
+    /// By class, then signal.
+    chances: Packed,
+}
+
+impl Spot {
+    /// The numerator of a signal's chance.
+    #[inline]
+    pub fn chance(&self, class: usize, signal: usize) -> &[u64] {
+        self.chances.get(class * self.signals + signal)
+    }
+}
+
+impl Stage {
+    pub fn classes(&self) -> usize {
+        self.next_class.len()
+    }
+}
+
+impl View {
+    /// The view of a deviator, or with `None` of someone who follows the list. Every profile has positive weight.
+    pub fn new(game: &Game, profiles: &[&Profile], timetable: &Timetable, deviator: Option<PlayerId>) -> Self {
+        let others: Vec<PlayerId> = game.player_ids().filter(|&player| Some(player) != deviator).collect();
+        let mut class_of = vec![0; profiles.len()];
+        let mut stages = Vec::new();
+        for (step, reach) in timetable.stages().into_iter().enumerate().rev() {
+            let builder = Builder { game, step, others: &others, deviates: deviator.is_some() };
+            let (members, mut next_class) = builder.refine(profiles, &mut class_of);
+            if timetable.repeats_from() == Some(step) {
+                next_class = (0..members.len()).collect();
+            }
+            stages.push(builder.stage(&members, next_class, reach));
+        }
+        stages.reverse();
+        Self { stages, class_of }
+    }
+
+    pub fn stages(&self) -> &[Stage] {
+        &self.stages
+    }
+
+    /// The position in `stages` of a step's stage.
+    pub fn index(&self, step: usize) -> usize {
+        step.min(self.stages.len() - 1)
+    }
+
+    pub fn stage(&self, step: usize) -> &Stage {
+        &self.stages[self.index(step)]
+    }
+
+    /// The total weight of each class of the first step, given the weights of a range of profiles.
+    pub fn class_weights(&self, weights: &[Integer], range: std::ops::Range<usize>) -> Vec<Integer> {
+        let mut totals = vec![Integer::default(); self.stages[0].classes()];
+        range.for_each(|profile| totals[self.class_of[profile]] += &weights[profile]);
+        totals
+    }
+}
+
+struct Builder<'a> {
+    game: &'a Game,
+    step: usize,
+    others: &'a [PlayerId],
+    deviates: bool,
+}
+
+/// A profile, compared by its class at the following step and the others' rows at this one.
+struct Likeness<'a> {
+    builder: &'a Builder<'a>,
+    profile: &'a Profile,
+    former: usize,
+    hash: u64,
+}
+
+impl Hash for Likeness<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.hash);
+    }
+}
+
+impl PartialEq for Likeness<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        (self.hash, self.former) == (other.hash, other.former)
+            && self.builder.rows(self.profile).eq(self.builder.rows(other.profile))
+    }
+}
+
+impl Eq for Likeness<'_> {}
+
+impl<'a> Builder<'a> {
+    fn rows<'p>(&self, profile: &'p Profile) -> impl Iterator<Item = gapcert_model::Row<'p>> {
+        let states = (0..self.game.states(self.step).len()).map(StateId);
+        states.flat_map(move |state| {
+            self.others.iter().map(move |&other| profile.row(self.game, self.step, state, other))
+        })
+    }
+
+    /// Splits the following step's classes by this step's rules. Returns each class's first profile and former class.
+    fn refine<'p>(&self, profiles: &[&'p Profile], class_of: &mut [usize]) -> (Vec<&'p Profile>, Vec<usize>) {
+        let mut classes = FxHashMap::with_capacity_and_hasher(profiles.len(), Default::default());
+        let (mut members, mut next_class) = (Vec::new(), Vec::new());
+        for (&profile, class) in profiles.iter().zip(class_of) {
+            let (former, mut hasher) = (*class, FxHasher::with_seed(*class));
+            self.rows(profile).for_each(|row| row.hash(&mut hasher));
+            *class = *classes.entry(Likeness { builder: self, profile, former, hash: hasher.finish() }).or_insert_with(
+                || {
+                    members.push(profile);
+                    next_class.push(former);
+                    members.len() - 1
+                },
+            );
+        }
+        (members, next_class)
+    }
+
+    fn stage(&self, members: &[&Profile], next_class: Vec<usize>, reach: Arc<Reach>) -> Stage {
+        let row =
+            |class: usize, state: StateId, other: PlayerId| members[class].row(self.game, self.step, state, other);
+        let senders = |&state: &StateId| -> Vec<PlayerId> {
+            let depth = self.game.state(self.step, state).depth();
+            let varies = |other| (1..members.len()).any(|class| row(class, state, other) != row(0, state, other));
+            self.others.iter().copied().filter(|&other| other.0 < depth || (self.deviates && varies(other))).collect()
+        };
+        let senders: Vec<Vec<PlayerId>> = reach.states.iter().map(senders).collect();
+
+        // One denominator per class and player, common to all states; the class's is their product.
+        let players = self.game.players().len();
+        let mut common = vec![Natural::new(1); members.len() * players];
+        for (class, common) in common.chunks_mut(players).enumerate() {
+            for (&state, senders) in reach.states.iter().zip(&senders) {
+                senders
+                    .iter()
+                    .for_each(|&other| common[other.0] = lcm(&common[other.0], row(class, state, other).denominator()));
+            }
+        }
+        let bits = common.chunks(players).map(|common| common.iter().map(|factor| limbs::bits(factor.limbs())).sum());
+        let width = limbs::width(bits.max().unwrap_or(1));
+        let mut scratch = vec![0; width];
+        let mut denominators = Packed::zeros(members.len(), width);
+        for (class, common) in common.chunks(players).enumerate() {
+            product(denominators.get_mut(class), common.iter(), &mut scratch);
+        }
+
+        let (mut spare, mut base) = (Vec::new(), vec![0; width]);
+        let mut spot = |(&state, senders): (&StateId, &Vec<PlayerId>)| {
+            let mut counts = vec![1; players];
+            senders
+                .iter()
+                .for_each(|other| counts[other.0] = self.game.state(self.step, state).actions[other.0].count());
+            let signals = counts.iter().product();
+            let (mut chances, mut joint) = (Packed::zeros(members.len() * signals, width), vec![0; players]);
+            for (class, common) in common.chunks(players).enumerate() {
+                spare.clear();
+                spare.extend_from_slice(common);
+                senders.iter().for_each(|&other| {
+                    spare[other.0] = divided(&common[other.0], row(class, state, other).denominator())
+                });
+                product(&mut base, spare.iter(), &mut scratch);
+                for signal in 0..signals {
+                    let chance = chances.get_mut(class * signals + signal);
+                    chance.copy_from_slice(&base);
+                    senders.iter().for_each(|&other| {
+                        scale(chance, row(class, state, other).numerator(joint[other.0]), &mut scratch)
+                    });
+                    advance(&mut joint, &counts);
+                }
+            }
+            Spot { counts, signals, chances }
+        };
+        let spots = reach.states.iter().zip(&senders).map(&mut spot).collect();
+        Stage { step: self.step, reach, next_class, denominators, spots }
+    }
+}
+
+fn scale(number: &mut [u64], factor: &Natural, scratch: &mut [u64]) {
+    if factor.to_u128() != Some(1) {
+        scratch.iter_mut().zip(&mut *number).for_each(|(copy, limb)| *copy = std::mem::take(limb));
+        limbs::add_product(number, scratch, factor.limbs());
+    }
+}
+
+fn product<'a>(out: &mut [u64], factors: impl Iterator<Item = &'a Natural>, scratch: &mut [u64]) {
+    out.iter_mut().enumerate().for_each(|(index, limb)| *limb = u64::from(index == 0));
+    factors.for_each(|factor| scale(out, factor, scratch));
+}
+
+/// Applies an operation of long integers.
+fn through_long(left: &Natural, right: &Natural, operation: fn(&Integer, &Integer) -> Integer) -> Natural {
+    operation(&Integer::from_limbs(left.limbs()), &Integer::from_limbs(right.limbs())).to_big().magnitude().into()
+}
+
+fn lcm(left: &Natural, right: &Natural) -> Natural {
+    let short = left.to_u128().zip(right.to_u128()).and_then(|(left, right)| match left {
+        1 => Some(right),
+        _ if left == right => Some(left),
+        _ => (right / gcd_short(left.max(right), left.min(right))).checked_mul(left),
+    });
+    short.map_or_else(|| through_long(left, right, Integer::lcm), Natural::new)
+}
+
+fn divided(multiple: &Natural, factor: &Natural) -> Natural {
+    let short = multiple.to_u128().zip(factor.to_u128()).map(|(multiple, factor)| multiple / factor);
+    short.map_or_else(|| through_long(multiple, factor, |multiple, factor| multiple / factor), Natural::new)
+}

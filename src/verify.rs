@@ -1,0 +1,48 @@
+//! The trusted checker, with its result in the form of a [`Report`].
+
+use std::path::Path;
+
+use gapcert_check::{Certificate, Failure};
+use gapcert_model::{Game, Profiles, Rational};
+
+use crate::arithmetic::Quotient;
+use crate::{Enclosure, Error, Report, files, formats};
+
+/// The options of [`check`].
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct CheckOptions {
+    /// Give a verdict on whether the gap is at most this.
+    pub epsilon: Option<Rational>,
+    /// The work that the certificate may ask for, roughly in operations on machine words. The default is 4e11.
+    pub max_work: Option<u64>,
+}
+
+/// Verifies a certificate, and reports what it proves. An invalid one gives [`Error::Rejected`].
+pub fn check(
+    game: &Game,
+    profiles: &Profiles,
+    certificate: &Certificate,
+    options: &CheckOptions,
+) -> Result<Report, Error> {
+    let work = options.max_work.unwrap_or(gapcert_check::DEFAULT_WORK);
+    let proved = gapcert_check::check(game, profiles, certificate, work).map_err(|failure| match failure {
+        Failure::Rejected(rejection) => Error::Rejected(rejection),
+        other => Error::Usage(other.to_string()),
+    })?;
+    let reduced = |claim: &Rational| Quotient::from(claim).reduced();
+    let results = proved
+        .iter()
+        .map(|claim| (reduced(&claim.value), Enclosure { lower: reduced(&claim.lower), upper: reduced(&claim.upper) }));
+    Ok(Report::new(game, profiles, profiles.count(), results.collect(), options.epsilon.as_ref()))
+}
+
+/// Reads a certificate from a file, or from standard input if `path` is `-`. This does not check it.
+pub fn load_certificate(path: impl AsRef<Path>) -> Result<Certificate, Error> {
+    formats::load(path.as_ref(), |text| Ok(Certificate::from_json(text)?))
+}
+
+/// Writes a certificate, whole or not at all.
+pub fn save_certificate(certificate: &Certificate, path: impl AsRef<Path>) -> Result<(), Error> {
+    files::write(path.as_ref(), |out| certificate.write_json(out))
+}
