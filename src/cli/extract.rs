@@ -4,15 +4,16 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::Exit;
-use super::flags::{ReadFlags, check_paths};
-use super::reduce::{EmbeddingFlags, in_file};
+use super::flags::{LimitFlags, ReadFlags, check_paths};
+use super::reduce::{EmbeddingFlags, in_file, ready};
 use super::terminal::Style;
+use super::{Exit, progress};
 use crate::reduce::Extractor;
-use crate::report::extract;
-use crate::{Error, save_profiles};
+use crate::report::extract::{self, Extracted};
+use crate::{Error, save_certificate};
 
 #[derive(Debug, Args)]
+#[command(mut_group("LimitFlags", |limits| limits.requires("certify")))]
 pub struct Extract {
     /// The game M, of two players, one step and one state, or `-`
     bimatrix: PathBuf,
@@ -29,27 +30,59 @@ pub struct Extract {
     /// List the best N candidates, or all of them
     #[arg(long, value_name = "N", num_args = 0..=1)]
     rank: Option<Option<usize>>,
+    /// Also find the list's own gap, which the goals and limits are about, and the Nash gap that it promises
+    #[arg(long)]
+    certify: bool,
+    /// Write the list's certificate here
+    #[arg(long, value_name = "CERT", requires = "certify")]
+    certificate: Option<PathBuf>,
     #[command(flatten)]
     style: Style,
+    #[command(flatten)]
+    limits: LimitFlags,
     #[command(flatten)]
     read: ReadFlags,
 }
 
 impl Extract {
     pub fn run(self) -> Result<Exit, Error> {
-        let outputs = [self.output.as_deref()];
+        let outputs = [self.output.as_deref(), self.certificate.as_deref()];
         check_paths(&[&self.bimatrix, &self.profiles], &outputs)?;
         let printer = self.style.printer(&outputs)?;
         let bimatrix = self.read.game(&self.bimatrix)?;
         let extractor = Extractor::new(&bimatrix, self.horizon, self.embedding.embedding().as_ref());
         let extractor = extractor.map_err(|error| in_file(&self.bimatrix, error))?;
-        let profiles = self.read.profiles(extractor.game(), &self.profiles)?;
+        let profiles = self.read.profiles(extractor.game(), &self.profiles).map_err(|error| self.hint(error))?;
         let extraction = extractor.extract(&profiles)?;
-        if let Some(path) = &self.output {
-            save_profiles(&bimatrix, &extraction.pair, path)?;
+        let pair_file = self.output.as_ref().map(|path| ready(&bimatrix, Some(&extraction.pair), path)).transpose()?;
+        let certify = || {
+            let mut options = self.limits.options();
+            let _line = progress::Line::follow(&mut options);
+            extractor.certify(&profiles, &options)
+        };
+        let certified = self.certify.then(certify).transpose()?;
+        pair_file.into_iter().try_for_each(|write| write())?;
+        if let Some(((certified, _), path)) = certified.as_ref().zip(self.certificate.as_ref()) {
+            save_certificate(&certified.certificate, path)?;
         }
-        let ranked = self.rank.map(|count| count.unwrap_or(usize::MAX));
-        printer.print(|| extract::json(&extraction, ranked), || extract::text(&bimatrix, &extraction, ranked))?;
-        Ok(Exit::Done)
+        let report = Extracted {
+            bimatrix: &bimatrix,
+            profiles: &profiles,
+            extraction: &extraction,
+            ranked: self.rank.map(|count| count.unwrap_or(usize::MAX)),
+            certified: certified.as_ref(),
+        };
+        printer.print(|| extract::json(report), || extract::text(report))?;
+        Ok(certified.map_or(Exit::Done, |(own, _)| Exit::of(own.report.verdict, own.limit)))
+    }
+
+    /// The game that the list did not fit is in no file, so the message says which it was.
+    fn hint(&self, error: Error) -> Error {
+        let game = match self.embedding.embedding() {
+            _ if !matches!(error, Error::Input { .. }) => return error,
+            Some(_) => "the embedding of F_H(M); for F_H(M) itself, leave out --discount",
+            None => "F_H(M); for its embedding, pass --discount",
+        };
+        Error::Usage(format!("{error}\nWith H = {}, the list was read for {game}.", self.horizon))
     }
 }

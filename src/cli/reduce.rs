@@ -7,9 +7,10 @@ use clap::{Args, Subcommand};
 use super::Exit;
 use super::flags::{ReadFlags, check_paths, number};
 use super::terminal::Style;
+use crate::formats::{Format, encode};
 use crate::reduce::{self, Embedding, Reduction};
 use crate::report::reduction::{self, Carried};
-use crate::{Error, Game, Rational, files, save_game, save_profiles};
+use crate::{Error, Game, Profiles, Rational, files};
 
 #[derive(Debug, Subcommand)]
 pub enum Reduce {
@@ -91,16 +92,24 @@ impl Files {
         let carry = if self.back { Reduction::back } else { Reduction::forward };
         let profiles =
             self.profiles.as_ref().map(|path| carry(&built, &self.read.profiles(from, path)?)).transpose()?;
-        if let Some(path) = output {
-            save_game(built.game(), path)?;
-        }
-        if let Some((profiles, path)) = profiles.as_ref().zip(self.profiles_output.as_ref()) {
-            save_profiles(to, profiles, path)?;
-        }
+        let game_file = output.map(|path| ready(built.game(), None, path)).transpose()?;
+        let list_file = self.profiles_output.as_ref().map(|path| ready(to, profiles.as_ref(), path)).transpose()?;
+        game_file.into_iter().chain(list_file).try_for_each(|write| write())?;
         let carried = profiles.as_ref().map(|profiles| Carried { profiles, back: self.back });
         printer.print(|| reduction::json(&built, carried), || reduction::text(&built, carried))?;
         Ok(Exit::Done)
     }
+}
+
+/// What writes a game or a list. A format refuses now, so that one output is not written without the other.
+pub fn ready<'a>(
+    game: &'a Game,
+    profiles: Option<&'a Profiles>,
+    path: &'a Path,
+) -> Result<impl FnOnce() -> Result<(), Error> + 'a, Error> {
+    let refusal = |problem| Error::Usage(format!("cannot write {}: {problem}", files::output_name(path)));
+    let (_, fill) = encode(game, profiles, Format::of_path(path)?, false).map_err(refusal)?;
+    Ok(move || files::write(path, fill))
 }
 
 /// The library does not know which file an unsuitable game came from.

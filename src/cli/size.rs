@@ -49,8 +49,9 @@ impl Size {
             source_exponent: self.source_exponent,
             hardness: constants.map(|((support, extraction), epsilon)| Hardness::new(support, extraction, epsilon)),
         };
-        let accounting = account(&self.read.game(&self.game)?, &options).map_err(|error| in_file(&self.game, error))?;
-        printer.print(|| size::json(&accounting), || size::text(&accounting))?;
+        let game = self.read.game(&self.game)?;
+        let accounting = account(&game, &options).map_err(|error| in_file(&self.game, error))?;
+        printer.print(|| size::json(&game, &accounting), || size::text(&game, &accounting))?;
         Ok(Exit::Done)
     }
 }

@@ -64,7 +64,7 @@ fn game(tokens: &mut Tokens<'_>) -> Result<GameSpec, Problem> {
         costs: (0..counts.len()).map(table).collect::<Result<_, _>>()?,
         next: Table::Leaf(Distribution::END),
     };
-    let names = distinct(names, |index| Player::unnamed(PlayerId(index), Actions::Count(1)).name);
+    let names = distinct(names, unnamed_player);
     Ok(GameSpec {
         name,
         players: names.into_iter().zip(actions).map(|(name, actions)| Player { name, actions }).collect(),
@@ -111,6 +111,10 @@ fn distinct(labels: Vec<String>, unnamed: impl Fn(usize) -> String) -> Vec<Strin
         name
     };
     labels.into_iter().enumerate().map(name).collect()
+}
+
+fn unnamed_player(index: usize) -> String {
+    Player::unnamed(PlayerId(index), Actions::Count(1)).name
 }
 
 fn cell_count(counts: &[usize]) -> Result<usize, Problem> {
@@ -325,11 +329,11 @@ pub fn check_writable(game: &Game) -> Result<&State, Problem> {
 /// Writes counts and a payoff body, the one form that both Gambit and OpenSpiel read. Costs are negated.
 pub fn write_game(out: &mut dyn Write, game: &Game) -> io::Result<()> {
     let state = check_writable(game).map_err(|problem| io::Error::other(problem.to_string()))?;
-    let label = |text: &str| format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""));
-    let names: Vec<String> = game.player_names().into_iter().map(label).collect();
+    let names = distinct(game.player_names().into_iter().map(plain).collect(), unnamed_player);
+    let (title, names) = (plain(game.name()), names.join("\" \""));
     let mut counts = state.action_counts();
     let listed: Vec<String> = counts.iter().map(usize::to_string).collect();
-    writeln!(out, "NFG 1 R {} {{ {} }} {{ {} }}\n", label(game.name()), names.join(" "), listed.join(" "))?;
+    writeln!(out, "NFG 1 R \"{title}\" {{ \"{names}\" }} {{ {} }}\n", listed.join(" "))?;
     counts.reverse();
     let mut reversed = vec![0; counts.len()];
     loop {
@@ -340,6 +344,11 @@ pub fn write_game(out: &mut dyn Write, game: &Game) -> io::Result<()> {
             return Ok(());
         }
     }
+}
+
+/// OpenSpiel reads no escapes and splits names at spaces, and Gambit has its own idea of a backslash.
+fn plain(name: &str) -> String {
+    name.replace('"', "'").replace('\\', "/").split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 fn payoff(value: &Rational) -> String {

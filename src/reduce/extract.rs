@@ -17,8 +17,8 @@ use super::bimatrix::Bimatrix;
 use super::reduction::rule;
 use super::scale::{is_below, product};
 use super::{Embedding, embed, repeat, room};
-use crate::Error;
 use crate::arithmetic::interval::Interval;
+use crate::{Certified, CertifyOptions, Error, certify};
 
 const PLAYERS: [PlayerId; 2] = [PlayerId(0), PlayerId(1)];
 /// The precision of the bound's logarithm and root.
@@ -113,11 +113,6 @@ impl Extractor {
         Ok(Self { source: bimatrix.clone(), bimatrix: normalised, horizon, game, factor })
     }
 
-    /// M, as given.
-    pub fn bimatrix(&self) -> &Game {
-        &self.source
-    }
-
     /// The game that lists must be for.
     pub fn game(&self) -> &Game {
         &self.game
@@ -150,14 +145,19 @@ impl Extractor {
         Ok(Extraction { ranking, strategies, pair })
     }
 
-    /// The bound on the least Nash gap, from upper bounds on the two players' gaps in [`Self::game`].
-    pub fn bound(&self, profiles: &Profiles, gaps: [&Rational; 2]) -> ExtractionBound {
+    /// Certifies the list in [`Self::game`], and bounds the least Nash gap by what that proves.
+    pub fn certify(
+        &self,
+        profiles: &Profiles,
+        options: &CertifyOptions,
+    ) -> Result<(Certified, ExtractionBound), Error> {
+        let certified = certify(&self.game, profiles, options)?;
         let count = profiles.all().iter().filter(|profile| !profile.weight.is_zero()).count();
-        let gaps = gaps.map(|gap| product(gap, &self.factor.recip()));
+        let gaps = PLAYERS.map(|player| product(&certified.report.players[player.0].gap.upper, &self.factor.recip()));
         let root = (&Interval::whole(count, BOUND_BITS).ln() / &Interval::whole(self.horizon, BOUND_BITS)).sqrt();
         let (_, root) = root.bounds().expect("the count is positive");
         let bound = (&gaps[0] + &gaps[1] + root * BigInt::from(2)) * BigInt::from(2);
-        ExtractionBound { bound: product(&bound, &self.bimatrix.unit), gaps, profiles: count }
+        Ok((certified, ExtractionBound { bound: product(&bound, &self.bimatrix.unit), gaps, profiles: count }))
     }
 
     fn rows<'a>(&self, profile: &'a Profile, layer: usize) -> [Row<'a>; 2] {

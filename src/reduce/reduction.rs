@@ -75,7 +75,8 @@ impl Reduction {
             Relation::Embedded { .. } => embed::forward,
             Relation::Truncated { .. } => truncate::forward,
         };
-        Ok(Profiles::new(&self.game, carry(&self.source, &self.game, profiles.all())?)?)
+        Ok(Profiles::new(&self.game, carry(&self.source, &self.game, profiles.all())?)?
+            .with_repairs(profiles.repairs().clone()))
     }
 
     /// Turns a list for the constructed game into one for the source.
@@ -89,7 +90,8 @@ impl Reduction {
             Relation::Embedded { .. } => embed::back,
             Relation::Truncated { .. } => truncate::back,
         };
-        Ok(Profiles::new(&self.source, carry(&self.source, &self.game, profiles.all())?)?)
+        Ok(Profiles::new(&self.source, carry(&self.source, &self.game, profiles.all())?)?
+            .with_repairs(profiles.repairs().clone()))
     }
 }
 

@@ -3,14 +3,25 @@
 use num_traits::Zero;
 use serde_json::{Value, json};
 
-use super::reduction::exact;
+use super::gap;
+use super::reduction::{all_repairs_json, all_repairs_text, exact};
 use super::table::{columns, counted};
-use crate::Game;
-use crate::arithmetic::{Rounding, fraction};
-use crate::reduce::{Candidate, Extraction};
+use crate::arithmetic::{Rounding, decimal, fraction};
+use crate::reduce::{Candidate, Extraction, ExtractionBound};
+use crate::{Certified, Game, Profiles};
 
-/// `ranked` is how many candidates to list.
-pub fn json(extraction: &Extraction, ranked: Option<usize>) -> Value {
+/// Everything that the report tells.
+#[derive(Debug, Clone, Copy)]
+pub struct Extracted<'a> {
+    pub bimatrix: &'a Game,
+    pub profiles: &'a Profiles,
+    pub extraction: &'a Extraction,
+    /// How many candidates to list.
+    pub ranked: Option<usize>,
+    pub certified: Option<&'a (Certified, ExtractionBound)>,
+}
+
+pub fn json(Extracted { bimatrix, profiles, extraction, ranked, certified }: Extracted<'_>) -> Value {
     let mut report = candidate_json(extraction.best());
     let strategies = extraction.strategies.iter();
     report["strategies"] = strategies.map(|row| row.iter().map(fraction).collect::<Value>()).collect();
@@ -18,6 +29,15 @@ pub fn json(extraction: &Extraction, ranked: Option<usize>) -> Value {
     if let Some(count) = ranked {
         report["ranking"] = extraction.ranking.iter().take(count).map(candidate_json).collect();
     }
+    if let Some((certified, promised)) = certified {
+        report["list"] = gap::json(&certified.report, certified.limit);
+        report["bound"] = json!({
+            "nash_gap": fraction(&promised.bound),
+            "gaps": promised.gaps.each_ref().map(fraction),
+            "profiles": promised.profiles,
+        });
+    }
+    report["repairs"] = all_repairs_json(bimatrix, Some(profiles));
     report
 }
 
@@ -30,7 +50,7 @@ fn candidate_json(candidate: &Candidate) -> Value {
     })
 }
 
-pub fn text(bimatrix: &Game, extraction: &Extraction, ranked: Option<usize>) -> String {
+pub fn text(Extracted { bimatrix, profiles, extraction, ranked, certified }: Extracted<'_>) -> String {
     let best = extraction.best();
     let mut text = format!(
         "Nash gap {}, at profile {}, layer {}: the best of {}.\n\n",
@@ -56,5 +76,14 @@ pub fn text(bimatrix: &Game, extraction: &Extraction, ranked: Option<usize>) -> 
         }
         text += &format!("\n{}", columns(&rows));
     }
-    text
+    let Some((certified, promised)) = certified else { return text + &all_repairs_text(bimatrix, Some(profiles)) };
+    let [first, second] = promised.gaps.each_ref().map(|gap| exact(gap, Rounding::Up));
+    format!(
+        "{text}\nThe list: {}\nWith T = {} and gaps of at most {first} and {second} in F_H(M), some candidate has a Nash gap\n\
+         of at most {}. The best has {}.\n",
+        gap::text(&certified.report, certified.limit, false),
+        promised.profiles,
+        decimal(&promised.bound, 6, Rounding::Up),
+        exact(best.nash_gap(), Rounding::Up)
+    )
 }

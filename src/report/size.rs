@@ -3,8 +3,9 @@
 use num_bigint::BigInt;
 use serde_json::{Value, json};
 
-use super::reduction::{exact, normalisation_json, normalisation_text};
+use super::reduction::{all_repairs_json, all_repairs_text, exact, normalisation_json, normalisation_text};
 use super::table::{columns, printable};
+use crate::Game;
 use crate::arithmetic::{Rounding, decimal, fraction};
 use crate::reduce::{Accounting, Entry, EntryKind, Size, Theorem};
 
@@ -20,13 +21,14 @@ fn measured(accounting: &Accounting) -> Vec<(&'static str, &Size)> {
 }
 
 /// The top fields describe the last construction, or the input if there is none.
-pub fn json(accounting: &Accounting) -> Value {
+pub fn json(game: &Game, accounting: &Accounting) -> Value {
     let games = measured(accounting);
     let (name, last) = games.iter().rfind(|(name, _)| *name != "normalised").expect("the input is measured");
     let mut report = size_json(last);
     report["of"] = json!(name);
     report["games"] = games.iter().map(|(name, size)| (*name, size_json(size))).collect();
     report["normalisation"] = json!(accounting.normalised.as_ref().map(|(map, _)| normalisation_json(map)));
+    report["repairs"] = all_repairs_json(game, None);
     report["q"] = json!(accounting.exponents.as_ref().map(|(q, _)| fraction(q)));
     report["d0"] = json!(accounting.exponents.as_ref().map(|(_, d0)| fraction(d0)));
     report["theorem"] = json!(accounting.theorem.as_ref().map(theorem_json));
@@ -80,7 +82,7 @@ fn theorem_json(theorem: &Theorem) -> Value {
     })
 }
 
-pub fn text(accounting: &Accounting) -> String {
+pub fn text(game: &Game, accounting: &Accounting) -> String {
     let games = measured(accounting);
     let row = |label: &str, cell: &dyn Fn(&Size) -> String| {
         std::iter::once(label.to_owned()).chain(games.iter().map(|(_, size)| cell(size))).collect::<Vec<_>>()
@@ -95,6 +97,7 @@ pub fn text(accounting: &Accounting) -> String {
         row("dense bits", &|size| size.dense_bits.total().to_string()),
     ];
     let mut text = columns(&rows[usize::from(games.len() == 1)..]) + "\n";
+    text += &all_repairs_text(game, None);
     text.extend(accounting.normalised.iter().map(|(map, _)| normalisation_text(map)));
     for (name, size) in &games {
         text += &format!("Longest {name} entry: {}\n", printable(&entry_text(&size.longest)));
@@ -115,7 +118,7 @@ pub fn text(accounting: &Accounting) -> String {
 
 fn entry_text(entry: &Entry) -> String {
     let mut parts = vec![match &entry.kind {
-        EntryKind::Cost(player) => format!("for \"{player}\""),
+        EntryKind::Cost(player) => format!("player \"{player}\""),
         EntryKind::Transition(Some(next)) => format!("the chance of \"{next}\""),
         EntryKind::Transition(None) => "the chance that play ends".into(),
         EntryKind::Discount => "the discount".into(),
