@@ -66,6 +66,9 @@ impl<'a> Sheet<'a> {
     /// Finds the first row that, with some delimiter, is a header, and stands after it.
     pub fn open(text: &'a str, kind: Kind) -> Result<Self, Problem> {
         let mut sheets = [b',', b';', b'\t', b'|'].map(|delimiter| {
+            if !text.contains(char::from(delimiter)) {
+                return None;
+            }
             let reader = ReaderBuilder::new()
                 .delimiter(delimiter)
                 .has_headers(false)
