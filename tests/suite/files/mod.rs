@@ -4,6 +4,7 @@ mod arrays;
 mod convert;
 mod encodings;
 mod game_tables;
+mod gaps;
 mod list_tables;
 mod npz;
 mod schemas;

@@ -73,3 +73,30 @@ fn the_schema_of_lists_agrees_with_the_reader() {
         assert_eq!((fits(text).is_ok(), list(&weather(), text).is_ok()), (valid, valid), "{text}");
     }
 }
+
+#[test]
+fn exact_and_enclosing_certificates_fit_their_schema() {
+    let (fits, sandbox, mut texts) = (schema("certificate"), Sandbox::new(), contents("certificates", ".json"));
+    // A deviator who wants to match the other player keeps learning which profile is played.
+    let state = r#"{"name": "s", "costs": [[[0, 1], [1, 0]], 0], "next": "s"}"#;
+    let rest = r#""players": [{"actions": 2}, {"actions": 2}], "horizon": "infinite", "discount": 0.8"#;
+    sandbox.write("match.json", format!(r#"{{{rest}, "states": [{state}]}}"#));
+    sandbox.write("tails.json", r#"[{"tail": [[[1, 0], [0.3, 0.7]]]}, {"tail": [[[1, 0], [0.8, 0.2]]]}]"#);
+    for job in [
+        format!("{GAME} {PROFILES}"),
+        "match.json tails.json --tolerance 0.01".into(),
+        "@instances/routing.game.json @instances/routing.profiles.json".into(),
+    ] {
+        sandbox.run(&format!("certify {job} -o proof.json")).exits(0);
+        texts.push(sandbox.read("proof.json"));
+    }
+    for key in ["\"expand\"", "\"tail\"", "\"mixes\"", "\"next\""] {
+        assert!(texts.iter().any(|text| text.contains(key)), "no certificate has {key}");
+    }
+    texts.iter().for_each(|text| assert_eq!(fits(text), Ok(())));
+    let clean = texts.last().unwrap();
+    for (from, to) in [("\"value\":\"", "\"value\":\"0."), ("\"plan\"", "\"plans\""), ("\"step\":", "\"step\":-1")] {
+        let faulty = clean.replacen(from, to, 1);
+        assert!(fits(&faulty).is_err() && gapcert::Certificate::from_json(&faulty).is_err(), "{to}");
+    }
+}
