@@ -148,7 +148,7 @@ fn reconstruct(digits: &[Vec<u64>], base: u64) -> Option<Solution> {
     let squares = std::iter::successors(Some(Integer::from(base)), |power| Some(power * power));
     let powers: Vec<Integer> = squares.take(length.max(1).ilog2() as usize + 1).collect();
     let modulus = from_digits(&[vec![0; length], vec![1]].concat(), &powers);
-    let most = (modulus.bits() - 2) / 2;
+    let most = modulus.bits().saturating_sub(2) / 2;
     let mut solution = Solution { numerators: Vec::new(), denominator: 1_u64.into() };
     for digits in digits {
         // The unknowns share most of their denominator, so Euclid's loop is short after the first.
