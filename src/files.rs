@@ -118,3 +118,23 @@ pub fn check_output(output: &Path, inputs: &[&Path]) -> Result<(), Error> {
     }
     Ok(())
 }
+
+/// Refuses, before any work is done, a folder for outputs that is a file or lies in one.
+pub fn check_folder(folder: &Path) -> Result<(), Error> {
+    match folder.ancestors().find(|part| part.exists()) {
+        _ if is_standard(folder) => Err(Error::Usage("expected a folder, found `-`".into())),
+        Some(file) if !file.is_dir() => {
+            Err(Error::Usage(format!("cannot write into {}: {} is not a folder", folder.display(), file.display())))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Makes a folder for outputs, unless it is there.
+pub fn make_folder(folder: &Path) -> Result<(), Error> {
+    fs::create_dir_all(folder).map_err(|source| Error::Io {
+        action: "write",
+        name: folder.display().to_string(),
+        source,
+    })
+}

@@ -107,6 +107,12 @@ impl Interval {
         increasing!(self, ln(None))
     }
 
+    /// The exponential.
+    #[must_use]
+    pub fn exp(&self) -> Self {
+        increasing!(self, exp(None))
+    }
+
     /// The square root.
     #[must_use]
     pub fn sqrt(&self) -> Self {
@@ -138,6 +144,12 @@ impl Interval {
     #[must_use]
     pub fn max(&self, other: &Self) -> Self {
         self.join(other, |(a, b), (c, d), _| Some((a.max(c).clone(), b.max(d).clone())))
+    }
+
+    /// An interval that holds both numbers, and all between them.
+    #[must_use]
+    pub fn hull(&self, other: &Self) -> Self {
+        self.join(other, |(a, b), (c, d), _| Some((a.min(c).clone(), b.max(d).clone())))
     }
 
     /// How the two numbers compare, if the intervals settle that.

@@ -1,6 +1,6 @@
 //! `gapcert check`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use num_traits::ToPrimitive;
@@ -8,12 +8,27 @@ use serde_json::json;
 
 use super::Exit;
 use super::flags::{self, ReadFlags, check_paths};
-use super::terminal::Style;
+use super::terminal::{Printer, Style};
 use crate::report::gap;
-use crate::{CheckOptions, Error, Rational, check, files, load_certificate};
+use crate::{Certificate, CheckOptions, Error, Game, Profiles, Rational, Rejection, check, files, load_certificate};
 
 #[derive(Debug, Args)]
 pub struct Check {
+    /// Say whether the certificate proves that the gap is at most E
+    #[arg(long, value_name = "E", value_parser = flags::number, allow_hyphen_values = true)]
+    epsilon: Option<Rational>,
+    /// Print long fractions in full too
+    #[arg(long, help_heading = "Output")]
+    fractions: bool,
+    #[command(flatten)]
+    style: Style,
+    #[command(flatten)]
+    claim: Claim,
+}
+
+/// A certificate, and what it is about.
+#[derive(Debug, Args)]
+pub struct Claim {
     /// The game
     game: PathBuf,
     /// The list of profiles
@@ -21,20 +36,12 @@ pub struct Check {
     /// The certificate
     #[arg(value_name = "CERT")]
     certificate: PathBuf,
-    /// Say whether the certificate proves that the gap is at most E
-    #[arg(long, value_name = "E", value_parser = flags::number, allow_hyphen_values = true)]
-    epsilon: Option<Rational>,
     /// The certificate is about the first N profiles, as one from `audit` is
     #[arg(long, value_name = "N")]
     first: Option<usize>,
     /// Refuse a certificate that asks for more work, in operations on words [default: 4e11]
     #[arg(long, value_name = "UNITS", value_parser = work)]
     max_work: Option<u64>,
-    /// Print long fractions in full too
-    #[arg(long, help_heading = "Output")]
-    fractions: bool,
-    #[command(flatten)]
-    style: Style,
     #[command(flatten)]
     reading: ReadFlags,
 }
@@ -43,19 +50,41 @@ fn work(text: &str) -> Result<u64, String> {
     flags::non_negative(text).map(|units| units.to_integer().to_u64().unwrap_or(u64::MAX))
 }
 
-impl Check {
-    pub fn run(self) -> Result<Exit, Error> {
-        check_paths(&[&self.game, &self.profiles, &self.certificate], &[])?;
-        let printer = self.style.printer(&[])?;
+impl Claim {
+    pub fn paths(&self) -> [&Path; 3] {
+        [&self.game, &self.profiles, &self.certificate]
+    }
+
+    pub fn load(&self) -> Result<(Game, Profiles, Certificate), Error> {
         let game = self.reading.game(&self.game)?;
         let mut profiles = self.reading.profiles(&game, &self.profiles)?;
         if let Some(count) = self.first {
             profiles =
                 profiles.prefix(count).map_err(|problem| Error::input(files::input_name(&self.profiles), problem))?;
         }
-        let certificate = load_certificate(&self.certificate)?;
+        Ok((game, profiles, load_certificate(&self.certificate)?))
+    }
+
+    pub fn options(&self, epsilon: Option<Rational>) -> CheckOptions {
+        CheckOptions { epsilon, max_work: self.max_work }
+    }
+
+    /// Reports that the certificate is invalid.
+    pub fn rejected(&self, printer: Printer, rejection: &Rejection) -> Result<Exit, Error> {
         let name = files::input_name(&self.certificate);
-        match check(&game, &profiles, &certificate, &CheckOptions { epsilon: self.epsilon, max_work: self.max_work }) {
+        let place = json!({"player": rejection.player, "node": rejection.node, "rule": rejection.rule});
+        let json = || json!({"valid": false, "error": rejection.to_string(), "rejection": place});
+        printer.print(json, || format!("The certificate {name} is invalid: {rejection}.\n"))?;
+        Ok(Exit::Refuted)
+    }
+}
+
+impl Check {
+    pub fn run(self) -> Result<Exit, Error> {
+        check_paths(&self.claim.paths(), &[])?;
+        let printer = self.style.printer(&[])?;
+        let (game, profiles, certificate) = self.claim.load()?;
+        match check(&game, &profiles, &certificate, &self.claim.options(self.epsilon)) {
             Ok(report) => {
                 let json = || {
                     let mut json = gap::json(&report, None);
@@ -70,13 +99,8 @@ impl Check {
                 })?;
                 Ok(Exit::of(report.verdict, None))
             }
-            Err(Error::Rejected(rejection)) => {
-                let place = json!({"player": rejection.player, "node": rejection.node, "rule": rejection.rule});
-                let json = || json!({"valid": false, "error": rejection.to_string(), "rejection": place});
-                printer.print(json, || format!("The certificate {name} is invalid: {rejection}.\n"))?;
-                Ok(Exit::Refuted)
-            }
-            Err(other) => Err(Error::Usage(format!("{name}: {other}"))),
+            Err(Error::Rejected(rejection)) => self.claim.rejected(printer, &rejection),
+            Err(other) => Err(Error::Usage(format!("{}: {other}", files::input_name(&self.claim.certificate)))),
         }
     }
 }

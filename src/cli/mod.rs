@@ -1,10 +1,15 @@
 //! The command line: one file per command, each a thin layer over the library.
 
+mod audit;
 mod certify;
 mod check;
 mod convert;
+mod experiments;
+mod explain;
 mod extract;
 mod flags;
+mod learn;
+mod plan;
 mod progress;
 mod reduce;
 mod size;
@@ -37,6 +42,16 @@ enum Command {
     Certify(certify::Certify),
     /// Verify a certificate, and report what it proves
     Check(check::Check),
+    /// Say who gains in a certificate, where, and what the deviation does
+    Explain(explain::Explain),
+    /// Certify the gap of each prefix of a run, or of many runs
+    Audit(audit::Audit),
+    /// Run independent learners in a game, and write the profiles that they play
+    Learn(learn::Learn),
+    /// Give the run lengths that the learners' convergence theorems ask for
+    Plan(plan::Plan),
+    /// Reproduce the experiments of Yorulmaz, Aydın and Başar, with proved gaps
+    Experiments(experiments::Experiments),
     /// Build the repeated game F_H(M), a discounted embedding, or a truncation
     #[command(subcommand)]
     Reduce(reduce::Reduce),
@@ -55,6 +70,11 @@ impl Command {
         match self {
             Self::Certify(command) => command.run(),
             Self::Check(command) => command.run(),
+            Self::Explain(command) => command.run(),
+            Self::Audit(command) => command.run(),
+            Self::Learn(command) => command.run(),
+            Self::Plan(command) => command.run(),
+            Self::Experiments(command) => command.run(),
             Self::Reduce(command) => command.run(),
             Self::Size(command) => command.run(),
             Self::Extract(command) => command.run(),

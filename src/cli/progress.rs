@@ -48,6 +48,13 @@ impl Line {
     }
 }
 
+/// A bar that counts `what` up to `length`, and is cleared when it is dropped.
+pub fn counter(what: &'static str, length: usize) -> ProgressBar {
+    let template = "{elapsed:>3} {wide_bar} {human_pos} of {human_len} {msg}, {eta} left";
+    let style = ProgressStyle::with_template(template).expect("the template is valid");
+    ProgressBar::new(length as u64).with_style(style).with_message(what)
+}
+
 fn show(bar: &ProgressBar, message: String) {
     if !bar.is_hidden() {
         bar.set_message(message);

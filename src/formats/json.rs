@@ -1,5 +1,6 @@
 //! Writes games and lists as JSON. The model reads them back unchanged.
 
+use std::borrow::Borrow;
 use std::io::{self, Write};
 
 use gapcert_model::{Actions, Distribution, Game, Profile, Profiles, Rational, Row, Rule, State, StateId, Table, Tail};
@@ -40,8 +41,13 @@ pub fn write_game(out: &mut dyn Write, game: &Game) -> io::Result<()> {
 
 /// Writes a list, one profile a line.
 pub fn write_profiles(out: &mut dyn Write, game: &Game, profiles: &Profiles) -> io::Result<()> {
+    stream_profiles(out, game, profiles.all().iter())
+}
+
+/// Writes a list as its profiles come.
+pub fn stream_profiles(out: &mut dyn Write, game: &Game, all: impl Iterator<Item: Borrow<Profile>>) -> io::Result<()> {
     writeln!(out, "{{\"format\":\"gapcert-profiles/1\",\"profiles\":")?;
-    list(out, profiles.all(), ",\n", |out, profile| write_profile(out, game, profile))?;
+    list(out, all, ",\n", |out, profile| write_profile(out, game, profile.borrow()))?;
     writeln!(out, "}}")
 }
 

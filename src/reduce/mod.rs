@@ -32,6 +32,8 @@ pub use embed::{Embedding, embed};
 pub use extract::{Candidate, Extraction, ExtractionBound, Extractor};
 pub use reduction::{Reduction, Relation};
 pub use repeat::repeat;
+pub(crate) use scale::extremes;
 pub use size::{DenseBits, Entry, EntryKind, Size, size};
 pub use theorem::{Hardness, Inequality, Theorem};
+pub(crate) use truncate::tail_bounds;
 pub use truncate::truncate;

@@ -34,9 +34,14 @@ pub fn truncate(game: &Game, steps: usize) -> Result<Reduction, Error> {
         discount: Rational::one(),
         initial: game.initial().clone(),
     })?;
-    let weight = tail_weight(game, steps);
-    let bounds = game.player_ids().map(|player| product(&tail_width(game, steps, player), &weight)).collect();
+    let bounds = tail_bounds(game, steps);
     Ok(Reduction { source: game.clone().into(), game: truncated, relation: Relation::Truncated { bounds } })
+}
+
+/// For each player, the most that the steps after `steps` can move a gap.
+pub(crate) fn tail_bounds(game: &Game, steps: usize) -> Vec<Rational> {
+    let weight = tail_weight(game, steps);
+    game.player_ids().map(|player| product(&tail_width(game, steps, player), &weight)).collect()
 }
 
 /// The first `steps` steps as layers, scaled by `factor`, `factor·ratio`, and so on. Play ends after them.

@@ -1,0 +1,239 @@
+//! What one player can expect against each profile on its own, in floats and scaled costs.
+//!
+//! One backward pass gives two things at each step and state. The *gain* of an action is what it
+//! saves if the player takes it once and then follows the profile again. The *best* action is that
+//! of a player who knows the profile, which is what a plan's `known` nodes stand for.
+
+use gapcert_model::{Game, PlayerId, Profile, StateId, advance};
+
+use crate::Error;
+use crate::arithmetic::{to_float, vector};
+use crate::learn::CostScale;
+use crate::learn::environment::{Environment, Move, row_to_floats};
+
+/// The most floats that are held, and the most operations on them.
+pub const HELD: f64 = (1 << 27) as f64;
+pub const WORK: f64 = 5e10;
+/// An infinite horizon is followed until the discount leaves less than this.
+const NEGLIGIBLE: f64 = 1e-14;
+
+/// What the others do at one state. Signals are numbered as in certificates.
+#[derive(Debug)]
+pub struct Site {
+    /// By player: how many actions a signal tells apart, which is 1 if it leaves the player out.
+    pub counts: Vec<usize>,
+    /// By signal, then profile.
+    pub chances: Vec<Vec<f64>>,
+    /// The player's own rows, by action, then profile. There is one action if the choice changes nothing.
+    pub own: Vec<Vec<f64>>,
+    /// A joint action's position in the state's tables is its signal's, plus `stride` for each own action.
+    positions: Vec<usize>,
+    stride: usize,
+}
+
+#[derive(Debug)]
+pub struct Choices {
+    /// By action, then profile.
+    pub gains: Vec<Vec<f64>>,
+    /// By profile.
+    pub best: Vec<usize>,
+}
+
+/// Costs from one state on, by profile.
+#[derive(Debug, Clone)]
+struct Values {
+    followed: Vec<f64>,
+    informed: Vec<f64>,
+}
+
+#[derive(Debug)]
+pub struct Outlook {
+    player: PlayerId,
+    pub environment: Environment,
+    pub discount: f64,
+    /// How many steps count. In an infinite horizon the later ones are negligible.
+    pub steps: usize,
+    /// By step and state. In these two the last step stands for all later ones.
+    sites: Vec<Vec<Site>>,
+    choices: Vec<Vec<Choices>>,
+}
+
+pub fn refuse_past(what: &str, found: f64, limit: f64) -> Result<(), Error> {
+    if found <= limit {
+        return Ok(());
+    }
+    Err(Error::Usage(format!("this explanation needs about {found:.1e} {what}, and the limit is {limit:.1e}")))
+}
+
+impl Outlook {
+    /// `tail` is the certificate's step that stands for all later ones, if the horizon is infinite.
+    pub fn new(
+        game: &Game,
+        profiles: &[&Profile],
+        player: PlayerId,
+        tail: Option<usize>,
+        scale: &CostScale,
+    ) -> Result<Self, Error> {
+        let distinct = game.horizon().or(tail.map(|tail| tail + 1)).expect("a checked certificate has a tail");
+        let discount = to_float(game.discount());
+        let rounds = if tail.is_some() { (NEGLIGIBLE.ln() / discount.ln()).abs().ceil() } else { 0.0 };
+        let listed = profiles.iter().map(|profile| profile.layers.len()).max().unwrap_or(0);
+        let staged = if game.is_stationary() { distinct.min(listed + 1) } else { distinct };
+        let counts: Vec<Vec<_>> = (0..staged)
+            .map(|step| {
+                (0..game.states(step).len()).map(|state| signal_counts(game, profiles, player, step, state)).collect()
+            })
+            .collect();
+
+        let total = |step: usize, size: &dyn Fn(f64, f64) -> f64| {
+            let of = |(state, counts): (&gapcert_model::State, &Vec<usize>)| {
+                size(state.actions[player.0].count() as f64, counts.iter().product::<usize>() as f64)
+            };
+            game.states(step).iter().zip(&counts[step]).map(of).sum::<f64>() * profiles.len() as f64
+        };
+        let over_steps = |size: &dyn Fn(f64, f64) -> f64, more: f64| {
+            (0..staged).map(|step| total(step, size)).sum::<f64>() + more * total(staged - 1, size)
+        };
+        let repeats = (distinct - staged) as f64;
+        refuse_past(
+            "numbers",
+            over_steps(&|own, signals| own + signals, 0.0) + over_steps(&|own, _| own + 1.0, repeats),
+            HELD,
+        )?;
+        refuse_past("operations", over_steps(&|own, signals| 20.0 * own * signals, repeats + rounds), WORK)?;
+
+        let layer = |(step, counts): (usize, Vec<Vec<usize>>)| {
+            counts
+                .into_iter()
+                .enumerate()
+                .map(|(state, counts)| Site::new(game, profiles, player, (step, state), counts))
+                .collect()
+        };
+        let mut outlook = Self {
+            player,
+            environment: Environment::new(game, staged, scale)?,
+            discount,
+            steps: distinct + rounds as usize,
+            sites: counts.into_iter().enumerate().map(layer).collect(),
+            choices: Vec::new(),
+        };
+        let (mut later, mut ended) = (Vec::new(), 0.0);
+        for step in (0..outlook.steps).rev() {
+            let back_up = |state| outlook.back_up(step, state, &later, ended);
+            let (values, choices) = (0..game.states(step).len()).map(back_up).unzip();
+            outlook.choices.extend((step < distinct).then_some(choices));
+            (later, ended) = (values, scale.of_ended_play() + discount * ended);
+        }
+        outlook.choices.reverse();
+        Ok(outlook)
+    }
+
+    pub fn site(&self, step: usize, state: usize) -> &Site {
+        &self.sites[step.min(self.sites.len() - 1)][state]
+    }
+
+    pub fn choices(&self, step: usize, state: usize) -> &Choices {
+        &self.choices[step.min(self.choices.len() - 1)][state]
+    }
+
+    /// The player's cost, and where play goes.
+    pub fn outcome(&self, step: usize, state: usize, action: usize, signal: usize) -> (f64, &Move) {
+        let (site, stage) = (self.site(step, state), &self.environment.stages(step)[state]);
+        let joint = site.positions[signal] + action * site.stride;
+        (stage.costs[joint * site.counts.len() + self.player.0], &stage.moves[stage.next[joint] as usize])
+    }
+
+    /// `later` is empty at the last step. `ended` is the cost from the next step on if play has ended.
+    fn back_up(&self, step: usize, state: usize, later: &[Values], ended: f64) -> (Values, Choices) {
+        let site = self.site(step, state);
+        let profiles = site.own[0].len();
+        let mut onward = vec![0.0; profiles];
+        let mut cost = |action: usize, pick: fn(&Values) -> &Vec<f64>| {
+            let mut total = vec![0.0; profiles];
+            for (signal, chances) in site.chances.iter().enumerate() {
+                let (cost, next) = self.outcome(step, state, action, signal);
+                onward.fill(if next.states.is_empty() { cost + self.discount * ended } else { cost });
+                for (&state, chance) in next.states.iter().zip(&next.chances).filter(|_| !later.is_empty()) {
+                    vector::add_scaled(&mut onward, self.discount * chance, pick(&later[state]));
+                }
+                total
+                    .iter_mut()
+                    .zip(chances.iter().zip(&onward))
+                    .for_each(|(total, (chance, cost))| *total += chance * cost);
+            }
+            total
+        };
+        let actions = 0..site.own.len();
+        let mut gains: Vec<_> = actions.clone().map(|action| cost(action, |values| &values.followed)).collect();
+        let told: Vec<_> = actions.clone().map(|action| cost(action, |values| &values.informed)).collect();
+        let mean = |t: usize| gains.iter().zip(&site.own).map(|(costs, own)| costs[t] * own[t]).sum();
+        let followed: Vec<f64> = (0..profiles).map(mean).collect();
+        gains
+            .iter_mut()
+            .flat_map(|costs| costs.iter_mut().zip(&followed))
+            .for_each(|(cost, value)| *cost = value - *cost);
+        let best = |t: usize| actions.clone().min_by(|&a, &b| told[a][t].total_cmp(&told[b][t])).unwrap_or(0);
+        let best: Vec<usize> = (0..profiles).map(best).collect();
+        let informed = best.iter().enumerate().map(|(t, &action)| told[action][t]).collect();
+        (Values { followed, informed }, Choices { gains, best })
+    }
+}
+
+/// A signal has the actions of the others who affect the state, or whose rows differ between profiles.
+fn signal_counts(game: &Game, profiles: &[&Profile], player: PlayerId, step: usize, state: usize) -> Vec<usize> {
+    let (own, state) = (&game.states(step)[state], StateId(state));
+    let depth = own.depth();
+    let varies = |other| {
+        profiles
+            .iter()
+            .any(|profile| profile.row(game, step, state, other) != profiles[0].row(game, step, state, other))
+    };
+    let sends = |other: PlayerId| other != player && (other.0 < depth || varies(other));
+    game.player_ids().map(|other| if sends(other) { own.actions[other.0].count() } else { 1 }).collect()
+}
+
+impl Site {
+    fn new(
+        game: &Game,
+        profiles: &[&Profile],
+        player: PlayerId,
+        (step, state): (usize, usize),
+        counts: Vec<usize>,
+    ) -> Self {
+        let all = game.states(step)[state].action_counts();
+        let deciding = &all[..game.states(step)[state].depth()];
+        let by_action = |who: usize, matters: bool| -> Vec<Vec<f64>> {
+            if !matters {
+                return vec![vec![1.0; profiles.len()]];
+            }
+            let row = |profile: &&Profile| row_to_floats(&profile.row(game, step, StateId(state), PlayerId(who)));
+            let rows: Vec<_> = profiles.iter().map(row).collect();
+            (0..all[who]).map(|action| rows.iter().map(|row| row[action]).collect()).collect()
+        };
+        let mut chances = by_action(0, false);
+        for other in (0..counts.len()).filter(|&other| counts[other] > 1) {
+            let rows = by_action(other, true);
+            let times = |left: &[f64], right: &[f64]| left.iter().zip(right).map(|(a, b)| a * b).collect();
+            chances = chances.iter().flat_map(|chances| rows.iter().map(|row| times(chances, row))).collect();
+        }
+        let mut joint = vec![0; counts.len()];
+        let position = |_| {
+            let position = deciding.iter().zip(&joint).fold(0, |position, (count, action)| position * count + action);
+            advance(&mut joint, &counts);
+            position
+        };
+        let positions = (0..chances.len()).map(position).collect();
+        let stride = deciding.iter().skip(player.0 + 1).product();
+        Self { own: by_action(player.0, player.0 < deciding.len()), counts, chances, positions, stride }
+    }
+
+    /// The players that a signal is about, each with its action.
+    pub fn observed(&self, mut signal: usize) -> Vec<(PlayerId, usize)> {
+        let mut actions = Vec::new();
+        for (player, &count) in self.counts.iter().enumerate().rev().filter(|(_, count)| **count > 1) {
+            actions.insert(0, (PlayerId(player), signal % count));
+            signal /= count;
+        }
+        actions
+    }
+}
