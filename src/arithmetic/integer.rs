@@ -13,6 +13,7 @@ mod backend {
     const WORDS: usize = (u64::BITS / Word::BITS) as usize;
 
     pub fn from_limbs(limbs: &[u64]) -> Inner {
+        #[allow(clippy::modulo_one, reason = "a word is half a limb on some targets")]
         let word = |index: usize| (limbs[index / WORDS] >> (index % WORDS * Word::BITS as usize)) as Word;
         let mut short = [0; 32];
         match short.get_mut(..limbs.len() * WORDS) {

@@ -24,6 +24,9 @@ const MODULUS: u64 = (1 << 55) - 55;
 
 /// Solves a strictly diagonally dominant system, or returns `None` as soon as `stop` says so.
 pub fn solve(system: &[Equation], stop: &dyn Fn() -> bool) -> Option<Solution> {
+    if system.is_empty() {
+        return Some(Solution { numerators: Vec::new(), denominator: 1_u64.into() });
+    }
     // No leading minor is 0, so all but a few moduli need no pivoting.
     let factors = (0..)
         .map(|attempt| MODULUS - 2 * attempt)

@@ -10,13 +10,19 @@ const LANES: usize = 16;
 
 static ARCH: LazyLock<pulp::Arch> = LazyLock::new(pulp::Arch::new);
 
+/// The bound makes the closure a plain `FnOnce`, which is what lets it inline into each instruction set's copy.
+#[inline(always)]
+fn dispatch<T>(body: impl FnOnce() -> T) -> T {
+    ARCH.dispatch(body)
+}
+
 /// Runs a loop with the widest vectors there are, unless it is too short to gain.
 macro_rules! wide {
     ($length:expr, $body:expr) => {
         if $length < LANES {
             $body
         } else {
-            ARCH.dispatch(
+            dispatch(
                 #[inline(always)]
                 || $body,
             )
@@ -39,14 +45,18 @@ fn fold(
     if !left.is_empty() {
         let mut lanes = [start; LANES];
         for (left, right) in left.iter().zip(right) {
-            lanes = std::array::from_fn(|lane| join(lanes[lane], pair(left[lane], right[lane])));
+            for lane in 0..LANES {
+                lanes[lane] = join(lanes[lane], pair(left[lane], right[lane]));
+            }
         }
         // The barrier keeps the compiler from narrowing the loop to suit this reduction.
-        let lanes = std::hint::black_box(lanes);
-        let quarters: [f64; 4] = std::array::from_fn(|lane| {
-            join(join(lanes[lane], lanes[lane + 4]), join(lanes[lane + 8], lanes[lane + 12]))
-        });
-        result = join(join(quarters[0], quarters[1]), join(quarters[2], quarters[3]));
+        let mut lanes = std::hint::black_box(lanes);
+        for half in [8, 4, 2, 1] {
+            for lane in 0..half {
+                lanes[lane] = join(lanes[lane], lanes[lane + half]);
+            }
+        }
+        result = lanes[0];
     }
     left_rest.iter().zip(right_rest).fold(result, |result, (&left, &right)| join(result, pair(left, right)))
 }
@@ -75,6 +85,24 @@ pub fn largest_product(left: &[f64], right: &[f64]) -> f64 {
 #[inline]
 pub fn largest(vector: &[f64]) -> f64 {
     wide!(vector.len(), fold(vector, vector, f64::NEG_INFINITY, |a, _| a, larger))
+}
+
+/// The position of the first positive entry.
+#[inline]
+pub fn first_positive(vector: &[f64]) -> Option<usize> {
+    if vector.first().is_some_and(|&entry| entry > 0.0) {
+        return Some(0);
+    }
+    let mut start = 0;
+    wide!(vector.len(), {
+        for block in vector.as_chunks::<LANES>().0 {
+            if block.iter().fold(false, |any, &entry| any | (entry > 0.0)) {
+                break;
+            }
+            start += LANES;
+        }
+    });
+    vector[start..].iter().position(|&entry| entry > 0.0).map(|offset| start + offset)
 }
 
 /// The first largest entry of a vector that is not empty, with its position.

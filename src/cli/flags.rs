@@ -79,7 +79,7 @@ impl LimitFlags {
             memory_limit: self.memory_limit,
             threads: self.threads.map(usize::from),
             interrupt: terminal::interrupt(),
-            progress: None,
+            ..CertifyOptions::default()
         }
     }
 }

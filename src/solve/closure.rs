@@ -4,10 +4,14 @@ use rustc_hash::FxHashMap;
 
 use super::deviator::Deviator;
 use super::plans::{PlanId, Plans};
+use crate::arithmetic::vector;
 
 /// For each open step, slot and class, a Markov plan that is best against that class. Classes that
 /// can share a plan mostly do, and always if all of them can.
-pub struct Closure(Vec<Vec<Vec<PlanId>>>);
+pub struct Closure(Vec<Vec<Vec<Run>>>);
+
+/// A class's plan, and the first later class that has another.
+type Run = (PlanId, u32);
 
 impl Closure {
     pub fn new(deviator: &Deviator, plans: &mut Plans) -> Self {
@@ -20,24 +24,32 @@ impl Closure {
                     .collect(),
             });
         }
-        steps.reverse();
-        Self(steps)
+        let runs = |plans: Vec<PlanId>| {
+            let mut runs: Vec<Run> = Vec::with_capacity(plans.len());
+            plans
+                .chunk_by(|a, b| a == b)
+                .for_each(|run| runs.resize(runs.len() + run.len(), (run[0], (runs.len() + run.len()) as u32)));
+            runs
+        };
+        Self(steps.into_iter().rev().map(|slots| slots.into_iter().map(runs).collect()).collect())
     }
 
     /// A plan of excess 0 for this belief, if the classes of positive weight share one.
     pub fn plan(&self, step: usize, slot: usize, weights: &[f64]) -> Option<PlanId> {
-        let plans = &self.0[step][slot];
-        let mut left = (0..weights.len()).filter(|&class| weights[class] > 0.0).peekable();
-        let first = left.next()?;
-        if left.peek().is_none() {
-            return Some(PlanId::known(first));
+        let runs = &self.0[step][slot];
+        let next = |from: usize| vector::first_positive(&weights[from..]).map(|offset| from + offset);
+        let first = next(0)?;
+        let Some(mut class) = next(first + 1) else { return Some(PlanId::known(first)) };
+        while runs[class].0 == runs[first].0 {
+            let Some(later) = next(runs[class].1 as usize) else { return Some(runs[first].0) };
+            class = later;
         }
-        left.all(|class| plans[class] == plans[first]).then_some(plans[first])
+        None
     }
 
     /// Whether one plan is best against all classes.
     pub fn closes(&self, step: usize, slot: usize) -> bool {
-        all_equal(&self.0[step][slot])
+        self.0[step][slot][0].1 as usize == self.0[step][slot].len()
     }
 }
 

@@ -40,10 +40,37 @@ pub struct Deviator {
     pub tail_values: Vec<Solution>,
     /// By stage and position, for the stages of open steps.
     sites: Vec<Vec<Site>>,
+    /// By stage of an open step.
+    merges: Vec<Vec<Merge>>,
     /// By open step, slot and action, then class.
     advantages: Vec<Vec<Vec<Vec<f64>>>>,
     /// By open step, unless they would take too much memory.
     pub exact_advantages: Option<Vec<Advantages>>,
+}
+
+/// How a run of classes gets to its place at the following step. Classes are numbered by their first
+/// profiles, so none moves to a later position, and a belief can be rearranged in place.
+enum Merge {
+    Move { from: Range<usize>, to: usize },
+    Add { from: Range<usize>, to: usize },
+}
+
+impl Merge {
+    fn all(stage: &Stage) -> Vec<Self> {
+        let (mut merges, mut placed) = (Vec::new(), 0);
+        for (class, &next) in stage.next_class.iter().enumerate() {
+            let first = next == placed;
+            placed += usize::from(first);
+            match merges.last_mut() {
+                _ if next == class => {}
+                Some(Self::Move { from, .. }) if first => from.end += 1,
+                Some(Self::Add { from, to }) if *to == next => from.end += 1,
+                _ if first => merges.push(Self::Move { from: class..class + 1, to: next }),
+                _ => merges.push(Self::Add { from: class..class + 1, to: next }),
+            }
+        }
+        merges
+    }
 }
 
 /// One state of a stage, in floats.
@@ -93,6 +120,7 @@ impl Deviator {
             start: Start::new(game, timetable.at(0)),
             scale: cost_scale(game, player),
             patience: to_float(&(Rational::from_integer(1.into()) - game.discount())),
+            merges: view.stages().iter().map(Merge::all).collect(),
             sites: sites.collect(),
             view,
             payoffs,
@@ -223,14 +251,15 @@ impl Deviator {
             Some(chances) => vector::multiply(out, weights, chances),
             None => out.copy_from_slice(weights),
         }
-        let classes = self.classes(step + 1);
-        if classes < weights.len() {
-            // Classes are numbered by their first profiles, so none moves to a later position.
-            for (class, &next) in self.view.stage(step).next_class.iter().enumerate() {
-                let weight = std::mem::take(&mut out[class]);
-                out[next] += weight;
+        let merges = &self.merges[self.view.index(step)];
+        for merge in merges {
+            match *merge {
+                Merge::Move { ref from, to } => out.copy_within(from.clone(), to),
+                Merge::Add { ref from, to } => out[to] += vector::sum(&out[from.clone()]),
             }
-            out.truncate(classes);
+        }
+        if !merges.is_empty() {
+            out.truncate(self.classes(step + 1));
         }
     }
 

@@ -168,14 +168,15 @@ impl Induction<'_> {
         let mut advantages = Packed::zeros(classes * stride, width);
 
         let following = self.timetable.after(step).map(|next| self.timetable.at(next));
-        let backup = Backup { stage, payoffs, reach, later: later.zip(following), starts: &starts, width };
+        let short = stage.denominators.width + limbs::width(limbs::bits(&payoffs.scale) + self.scale.max(0) as u64);
+        let backup = Backup { stage, payoffs, reach, later: later.zip(following), starts: &starts, width, short };
         let batch = (20_000 / (stride * width)).max(1);
         let batches = values
             .limbs
             .par_chunks_mut(batch * (slots + 1) * width)
             .zip(advantages.limbs.par_chunks_mut(batch * stride * width));
         batches.enumerate().for_each(|(index, (values, advantages))| {
-            let mut scratch = vec![0; (later.map_or(0, |later| later.slots) + 1) * width];
+            let mut scratch = vec![0; short + later.map_or(0, |later| later.slots) * width];
             let own = values.chunks_mut((slots + 1) * width).zip(advantages.chunks_mut(stride * width));
             for (offset, (values, advantages)) in own.enumerate() {
                 backup.class(index * batch + offset, values, advantages, &mut scratch);
@@ -192,12 +193,14 @@ struct Backup<'a> {
     later: Option<(&'a Values, &'a Reach)>,
     starts: &'a [usize],
     width: usize,
+    /// The limbs of a mean over the signals of one step's costs or chances.
+    short: usize,
 }
 
 impl Backup<'_> {
     fn class(&self, class: usize, values: &mut [u64], advantages: &mut [u64], scratch: &mut [u64]) {
         let (width, next_class) = (self.width, self.stage.next_class[class]);
-        let (outcome, future) = scratch.split_at_mut(width);
+        let (mean, future) = scratch.split_at_mut(self.short);
         let later_below = self.later.map_or(&[1][..], |(later, _)| limbs::trimmed(later.denominator(next_class)));
         if let Some((later, _)) = self.later {
             future
@@ -205,36 +208,37 @@ impl Backup<'_> {
                 .enumerate()
                 .for_each(|(slot, wide)| limbs::resize_into(wide, later.numerator(next_class, slot)));
         }
-        outcome.fill(0);
-        limbs::add_product(outcome, later_below, &self.payoffs.scale);
-        limbs::add_product(&mut values[..width], outcome, self.stage.denominators.get(class));
+        mean.fill(0);
+        limbs::add_product(mean, self.stage.denominators.get(class), &self.payoffs.scale);
+        limbs::add_product(&mut values[..width], later_below, mean);
         advantages[..width].copy_from_slice(&values[..width]);
 
         for (slot, &state) in self.reach.states.iter().enumerate() {
             let position = self.stage.reach.slot(state);
             let spot = &self.stage.spots[position];
             let totals = &mut advantages[self.starts[slot] * width..self.starts[slot + 1] * width];
-            for (total, cells) in totals.chunks_exact_mut(width).zip(&self.payoffs.cells[position]) {
-                for (signal, cell) in cells.iter().enumerate() {
-                    let chance = spot.chance(class, signal);
-                    if limbs::is_zero(chance) {
-                        continue;
+            let options = self.payoffs.cells[position].iter().zip(&self.payoffs.arrivals[position]);
+            for (total, (cells, arrivals)) in totals.chunks_exact_mut(width).zip(options) {
+                // Short numbers are summed over the signals first, so that each long one is multiplied once.
+                for negative in [true, false] {
+                    mean.fill(0);
+                    for (signal, cell) in cells.iter().enumerate().filter(|(_, cell)| cell.negative == negative) {
+                        limbs::add_product(mean, spot.chance(class, signal), cell.cost.limbs());
                     }
-                    outcome.fill(0);
-                    limbs::add_product(outcome, later_below, cell.cost.limbs());
-                    if cell.negative {
-                        limbs::negate(outcome);
-                    }
-                    if let Some((_, following)) = self.later {
-                        for (next, chance) in &cell.next {
-                            limbs::add_product(
-                                outcome,
-                                &future[following.slot(*next) * width..][..width],
-                                chance.limbs(),
-                            );
+                    if !limbs::is_zero(mean) {
+                        limbs::add_product(total, later_below, mean);
+                        if negative {
+                            limbs::negate(total);
                         }
                     }
-                    limbs::add_product(total, outcome, chance);
+                }
+                let Some((_, following)) = self.later else { continue };
+                for arrivals in arrivals.chunk_by(|a, b| a.state == b.state) {
+                    mean.fill(0);
+                    for arrival in arrivals {
+                        limbs::add_product(mean, spot.chance(class, arrival.signal), arrival.chance.limbs());
+                    }
+                    limbs::add_product(total, &future[following.slot(arrivals[0].state) * width..][..width], mean);
                 }
             }
             let value = &mut values[(slot + 1) * width..][..width];

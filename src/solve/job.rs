@@ -155,6 +155,9 @@ impl<'a> Job<'a> {
         budget.memory /= self.open().count().max(1);
         let solve = |player: &mut Player<'a>| {
             let (deviator, search) = &problem.players[player.id.0];
+            if self.options.skip_exact_search && deviator.is_open(0) {
+                return;
+            }
             if let Ok(Some(response)) = search.solve(deviator, &player.weights, &budget, &visited) {
                 let gap = player.informed_gap.minus(&response.excess.clone().over(weight)).reduced();
                 (player.gap, player.best) = (Enclosure { lower: gap.clone(), upper: gap }, Best::Exact(response));

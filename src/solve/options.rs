@@ -28,6 +28,9 @@ pub struct CertifyOptions {
     pub interrupt: Interrupt,
     /// Hears how the job is going, on any thread.
     pub progress: Option<Listener>,
+    /// Give an enclosure even where the exact gap is within reach. Tests compare the two.
+    #[doc(hidden)]
+    pub skip_exact_search: bool,
 }
 
 type Listener = Arc<dyn Fn(Progress) + Send + Sync>;

@@ -11,6 +11,8 @@ pub struct Payoffs {
     pub scale: Vec<u64>,
     /// By the state's position in the stage, then own action, then signal.
     pub cells: Vec<Vec<Vec<Cell>>>,
+    /// By position, then own action: the cells' transitions, in the order of their next states.
+    pub arrivals: Vec<Vec<Vec<Arrival>>>,
 }
 
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -19,6 +21,12 @@ pub struct Cell {
     pub negative: bool,
     /// Each next state, with its chance times the discount.
     pub next: Vec<(StateId, Natural)>,
+}
+
+pub struct Arrival {
+    pub state: StateId,
+    pub signal: usize,
+    pub chance: Natural,
 }
 
 impl Cell {
@@ -51,8 +59,19 @@ impl Payoffs {
             };
             (0..actions).map(|action| (0..spot.signals).map(|_| cell(action)).collect()).collect()
         };
-        Self { scale: scale.to_limbs(), cells: states().zip(&stage.spots).map(by_action).collect() }
+        let cells: Vec<Vec<Vec<Cell>>> = states().zip(&stage.spots).map(by_action).collect();
+        let arrivals = cells.iter().map(|by_action| by_action.iter().map(|cells| arrivals(cells)).collect()).collect();
+        Self { scale: scale.to_limbs(), cells, arrivals }
     }
+}
+
+fn arrivals(cells: &[Cell]) -> Vec<Arrival> {
+    let by_signal =
+        cells.iter().enumerate().flat_map(|(signal, cell)| cell.next.iter().map(move |next| (signal, next)));
+    let mut arrivals: Vec<Arrival> =
+        by_signal.map(|(signal, (state, chance))| Arrival { state: *state, signal, chance: chance.clone() }).collect();
+    arrivals.sort_unstable_by_key(|arrival| arrival.state);
+    arrivals
 }
 
 fn common_denominator<'a>(numbers: impl Iterator<Item = &'a Rational>) -> Integer {

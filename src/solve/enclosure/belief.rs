@@ -23,14 +23,15 @@ pub struct Precision {
 impl Precision {
     pub fn new(loss: f64) -> Self {
         let loss = loss.clamp(1e-13, 1e-2);
-        Self { bits: (6.0 - loss.log2()).min(48.0) as u32, loss }
+        Self { bits: (6.0 - loss.log2()).min(46.0) as u32, loss }
     }
 }
 
 impl Belief {
     /// A belief in nearly the proportions of `weights`, which are not all 0. It is 0 wherever they are.
     pub fn near(weights: &[f64], precision: Precision) -> Self {
-        let bits = (precision.bits + weights.len().ilog2() / 2).min(31);
+        // With fewer than 24 bits, a later round's finer coefficient for this belief could pass 64 bits.
+        let bits = (precision.bits + weights.len().ilog2() / 2).clamp(24, 31);
         let (largest, top) = (vector::largest(weights), f64::from(1_u32 << bits));
         // Dropping the faintest classes loses little, and lets the belief lie under more others.
         let faint = 0.1 * precision.loss * vector::sum(weights) / weights.len() as f64;

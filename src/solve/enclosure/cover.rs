@@ -10,7 +10,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::belief::{Belief, Precision};
-use super::knob;
+
 use super::packing::{Mix, Order, Packer, Stock};
 use super::upper::Menu;
 use crate::arithmetic::vector;
@@ -156,6 +156,22 @@ impl Cover<'_> {
         );
     }
 
+    /// A belief that would help a demand: its own, or in turn what its mix leaves over. If the mix fills a
+    /// good part of the classes, that rest lies on a face of the simplex, and so under many other beliefs.
+    fn propose(&self, demand: &Demand, turn: usize, bench: &mut Bench) -> Option<Arc<Belief>> {
+        demand.room(self.deviator, bench);
+        let (total, room) = (vector::sum(&bench.room), &mut bench.room);
+        let covered: f64 = demand.mix.iter().map(|term| term.share).sum();
+        if !turn.is_multiple_of(3) && 6 * demand.mix.len() >= room.len() && covered < 0.99 * total {
+            vector::add_combination(
+                room,
+                demand.mix.iter().map(|term| (-term.share, &self.stock.beliefs[term.belief].weights[..])),
+            );
+            room.iter_mut().for_each(|weight| *weight = weight.max(0.0));
+        }
+        (total > 0.0).then(|| Arc::new(Belief::near(room, self.precision)))
+    }
+
     /// Serves the demands, adding beliefs up to `quota`. Returns the loss that is left.
     pub fn supply(&mut self, demands: &mut [Demand], quota: usize) -> Result<f64, Limit> {
         self.appraise(demands);
@@ -173,13 +189,13 @@ impl Cover<'_> {
         let (before, precision, mut bench) = (self.stock.beliefs.len(), self.precision, Bench::default());
         let mut allowed = demands.len() + 4 * quota;
         while self.stock.beliefs.len() < quota && !queue.is_empty() {
-            let size = (self.stock.beliefs.len() / knob("BATCH", 24.0) as usize).max(1);
+            let size = (self.stock.beliefs.len() / 24).max(1);
             let mut batch: Vec<usize> = std::iter::from_fn(|| queue.pop()).take(size).map(|(_, index)| index).collect();
             batch.sort_unstable();
             let mut served = pick(demands, &batch);
             self.market().serve(served.par_iter_mut().map(|demand| &mut **demand))?;
             allowed = allowed.saturating_sub(size);
-            let bar = queue.peek().filter(|_| allowed > 0).map_or(0.0, |top| knob("BAR", 0.7) * f64::from_bits(top.0));
+            let bar = queue.peek().filter(|_| allowed > 0).map_or(0.0, |top| 0.7 * f64::from_bits(top.0));
             let mut fresh = Vec::new();
             for (&index, demand) in batch.iter().zip(served) {
                 let loss = demand.loss(&self.worth);
@@ -190,10 +206,7 @@ impl Cover<'_> {
                     queue.push((loss.to_bits(), index));
                     continue;
                 }
-                demand.room(self.deviator, &mut bench);
-                if vector::sum(&bench.room) > 0.0 {
-                    fresh.push(Arc::new(Belief::near(&bench.room, precision)));
-                }
+                fresh.extend(self.propose(demand, self.stock.beliefs.len() + fresh.len(), &mut bench));
             }
             self.stock.extend(fresh);
             self.extend_worth(&wanted);

@@ -8,11 +8,11 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::Margins;
 use super::belief::{Belief, Precision};
 use super::cover::{Cover, Demand, Market};
 use super::packing::{Mix, Stock};
 use super::upper::{Backup, Menu, Outlook};
-use super::{Margins, knob};
 use crate::arithmetic::vector;
 use crate::solve::budget::{Budget, Limit};
 use crate::solve::deviator::Deviator;
@@ -104,7 +104,7 @@ impl Pass<'_> {
         let deviator = self.deviator;
         let mut layers = Layers { start, steps: Vec::new(), precision: self.precision };
         for (step, &quota) in quotas.iter().enumerate() {
-            let kept = earlier[step].favourites((knob("KEEP", 0.6) * quota as f64) as usize);
+            let kept = earlier[step].favourites(7 * quota / 10);
             let stock = Stock::new(deviator.classes(step), kept);
             let mut cover = Cover {
                 deviator,
@@ -208,9 +208,14 @@ impl Pass<'_> {
             let (site, source) = (self.deviator.site(step, point.slot), &beliefs[point.belief]);
             backup.look(point.slot, &source.weights, outlook);
             // The bound is a minimum over actions, so every action that may come close needs good mixes.
+            // One whose advantage alone is no better than the best needs none.
             let best = outlook.actions.iter().map(|action| action.1).fold(f64::INFINITY, f64::min);
             let closeness = |&(now, all): &(f64, f64)| {
-                if now >= best { 0.0 } else { 1.0 / (1.0 + (all - best) / (knob("CLOSE", 0.05) * self.width)).powi(2) }
+                if now >= best {
+                    0.0
+                } else {
+                    (1.0 + (all - best) / (0.05 * self.width)).powi(-2) + 0.02 * (best - now) / (all - now)
+                }
             };
             let total: f64 = outlook.actions.iter().map(closeness).sum();
             let mut weights = vec![0.0; site.edges.len()];
@@ -257,9 +262,7 @@ impl Pass<'_> {
                 self.market(&own, &layer.bounds(deviator.slots(step))).serve(layer.demands.par_iter_mut())?;
                 self.settle(step, layer, patience)?;
             } else {
-                if knob("RESOLVE", 1.0) > 0.0 {
-                    self.market(&stock, &later).serve(layer.demands.par_iter_mut())?;
-                }
+                self.market(&stock, &later).serve(layer.demands.par_iter_mut())?;
                 let bounds = self.step(step, layer, &later);
                 layer.points.iter_mut().zip(bounds).for_each(|(point, bound)| point.bound = bound);
             }

@@ -5,6 +5,7 @@
 //! the proof and evaluate it, with [`Margins`] that cover their own errors and the checker's rounding.
 
 mod belief;
+mod controller;
 mod cover;
 mod export;
 mod lower;
@@ -18,24 +19,21 @@ use std::time::Instant;
 use gapcert_check::certificate::{Plan, Proof, START_BITS};
 
 use self::belief::{Belief, Precision};
+use self::controller::Controller;
 use self::cover::Demand;
 use self::lower::{Layer, Layers, Pass};
-use self::upper::{Backup, Controller, Menu, Witness};
+use self::upper::{Backup, Menu, Witness};
 use super::budget::{Budget, Limit};
 use super::deviator::{Deviator, normalised};
 use crate::Error;
 use crate::arithmetic::{Integer, Quotient, limbs};
 
-pub fn knob(name: &'static str, default: f64) -> f64 {
-    static K: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect()
-    });
-    K.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
-}
-
 /// The checker counts excess in this many bits below the deviator's scale.
 const UNIT_BITS: i32 = 60;
 const UNIT: f64 = 1.0 / (1_u64 << UNIT_BITS) as f64;
+
+/// The share of the width so far that a round may give away, by rounding or by passing over small gains.
+const NEGLIGIBLE: f64 = 0.03;
 
 /// How far a float that is not negative may be from both the truth and the checker's result.
 struct Margins {
@@ -185,7 +183,7 @@ impl<'a> Refiner<'a> {
         let started = Instant::now();
         let quota = self.quota * self.growth(budget, allowance)?;
         let (deviator, width) = (self.deviator, self.width());
-        let precision = Precision::new(knob("LOSS", 0.03) * width / self.upper[1].excess / self.depth());
+        let precision = Precision::new(NEGLIGIBLE * width / self.upper[1].excess / self.depth());
         let pass = Pass { deviator, precision, budget, width };
         let menus = &self.upper[0].menus;
         let ceiling = self
@@ -204,9 +202,9 @@ impl<'a> Refiner<'a> {
         let empty: Vec<Layer> = std::iter::repeat_with(Layer::default).take(deviator.open_steps()).collect();
         let earlier = self.lower.as_ref().map_or(&empty, |lower| &lower[0].layers.steps);
         let mut layers = pass.forward(start, earlier, menus, &quotas(earlier, quota))?;
-        let t1 = started.elapsed().as_secs_f64();
+
         let upper = self.plans(&layers.steps, Some(budget))?.map(Arc::new);
-        let t2 = started.elapsed().as_secs_f64();
+
         let excess = pass.backward(&mut layers, deviator.patience)?;
 
         let lower = Arc::new(Lower::new(layers, excess));
@@ -217,35 +215,6 @@ impl<'a> Refiner<'a> {
             .filter(|best| best.excess > excess)
             .unwrap_or_else(|| Arc::clone(&lower));
         let beliefs: usize = lower.layers.steps.iter().map(|layer| layer.beliefs.len()).sum();
-        if knob("TRACE", 0.0) > 0.0 {
-            let u = (deviator.scale as f64).exp2();
-            let d: usize = lower.layers.steps.iter().map(|l| l.demands.len()).sum();
-            let t: usize = lower.layers.steps.iter().flat_map(|l| &l.demands).map(|d| d.mix.len()).sum();
-            let a: usize = upper.iter().flat_map(|u| u.menus.iter().flatten()).map(|m| m.choices.len()).sum();
-            eprintln!(
-                "q {quota:.0} N {beliefs} dem {d} terms {:.1} alphas {a} MB {:.0} t {t1:.2} {:.2} {:.2} L {:.7} U {:.7} loss {:.2e} width {:.2e}",
-                t as f64 / d as f64,
-                lower.certificate_bytes / 1e6,
-                t2 - t1,
-                started.elapsed().as_secs_f64() - t2,
-                excess * u,
-                upper.as_ref().map_or(0.0, |x| x.excess * u),
-                lower.layers.steps.iter().map(|l| l.loss).sum::<f64>() * u,
-                (upper.as_ref().map_or(0.0, |x| x.excess) - excess) * u
-            );
-            if knob("TRACE", 0.0) > 1.0 {
-                eprintln!(
-                    "{:?}",
-                    lower
-                        .layers
-                        .steps
-                        .iter()
-                        .map(|l| format!("{}:{:.1e}", l.beliefs.len(), l.loss * u))
-                        .collect::<Vec<_>>()
-                        .join(" ")
-                );
-            }
-        }
         self.lower = Some([lower, best]);
         if let Some(upper) = upper {
             self.upper = [
@@ -265,14 +234,15 @@ impl<'a> Refiner<'a> {
     fn growth(&self, budget: &Budget, allowance: &Allowance) -> Result<f64, Limit> {
         /// A round's time grows as its beliefs to this power.
         const POWER: f64 = 1.4;
+        const USUAL: f64 = 1.6;
         budget.check()?;
         let Some([last, _]) = &self.lower else { return Ok(2.0) };
         // The last round and the best are held while the next is built.
         let by_memory = budget.memory as f64 / (3.0 * last.memory as f64);
         let by_certificate = allowance.certificate_bytes / last.certificate_bytes.max(1.0);
-        let usual = knob("GROW", 1.6);
+
         let affordable = (0.85 * allowance.seconds / self.last_seconds).powf(1.0 / POWER);
-        let by_time = if affordable < 1.5 * usual { affordable } else { usual };
+        let by_time = if affordable < 1.5 * USUAL { affordable } else { USUAL };
         match () {
             () if by_memory < 1.05 => Err(Limit::Memory),
             () if by_time < 0.8 => Err(Limit::Time),
@@ -284,7 +254,7 @@ impl<'a> Refiner<'a> {
     /// Good plans for the points' beliefs, or `None` if their claims would not fit in a certificate.
     fn plans(&self, layers: &[Layer], budget: Option<&Budget>) -> Result<Option<Upper>, Limit> {
         let deviator = self.deviator;
-        let least_gain = knob("AGAIN", 0.03) * self.width() / self.depth();
+        let least_gain = 2.0 * NEGLIGIBLE * self.width() / self.depth();
         let mut menus: Vec<Vec<Menu>> = Vec::new();
         for step in (0..deviator.open_steps()).rev() {
             let even = vec![1.0 / deviator.classes(step) as f64; deviator.classes(step)];
@@ -295,25 +265,28 @@ impl<'a> Refiner<'a> {
             {
                 witnesses[point.slot].push(Witness { weights: &layer.beliefs[point.belief].weights, flow: point.flow });
             }
+            // What a mix leaves over counts as if its class were known, so the plans must be good there too.
+            let classes = deviator.classes(step);
+            let count = if classes <= 16 { classes } else { 4 };
+            let corner = |index: usize| {
+                (0..classes).map(|class| f64::from(class == index * (classes - 1) / (count - 1))).collect()
+            };
+            let corners: Vec<Vec<f64>> = (0..count).map(corner).collect();
             for witnesses in &mut witnesses {
                 witnesses.sort_unstable_by(|a, b| b.flow.total_cmp(&a.flow));
                 let flow = witnesses.first().map_or(1.0, |witness| witness.flow);
-                if step == 0 || witnesses.is_empty() {
+                let bare = witnesses.is_empty();
+                witnesses.splice(0..0, corners.iter().map(|weights| Witness { weights, flow }));
+                if step == 0 || bare {
                     witnesses.insert(0, Witness { weights: if step == 0 { &self.prior.weights } else { &even }, flow });
                 }
             }
             menus.push(if deviator.timetable.tail() == Some(step) {
-                let controller =
-                    Controller { deviator, tail: step, patience: deviator.patience, accuracy: 0.01 * self.width() };
-                controller.menus(
-                    self.upper[0].menus.last().map_or(&[], Vec::as_slice),
-                    &witnesses,
-                    least_gain,
-                    budget,
-                )?
+                let earlier = self.upper[0].menus.last().map_or(&[][..], Vec::as_slice);
+                Controller { deviator, tail: step, least_gain: 4.0 * least_gain, budget }.menus(earlier, &witnesses)?
             } else {
                 let backup = Backup { deviator, step, later: menus.last().map_or(&[], Vec::as_slice) };
-                backup.menus(&witnesses, least_gain, budget)?.into_iter().map(|(menu, _)| menu).collect()
+                backup.menus(&witnesses, least_gain, budget)?
             });
         }
         menus.reverse();
@@ -346,13 +319,15 @@ impl Lower {
     }
 }
 
-/// Shares `total` beliefs among the steps. A step's loss falls about as its beliefs rise, so the sum
-/// of the losses is least if each gets the root of their product.
+/// Shares `total` beliefs among the steps. The sum of the losses is least if each step's loss per
+/// belief is about the same. A step's share moves toward that only slowly, since a step whose beliefs
+/// were all covered has no loss, and would otherwise get none of them back.
 fn quotas(earlier: &[Layer], total: f64) -> Vec<usize> {
-    let claims: Vec<f64> = earlier.iter().map(|layer| (layer.loss * layer.beliefs.len() as f64).sqrt()).collect();
-    let (sum, even) = (claims.iter().sum::<f64>(), 1.0 / claims.len() as f64);
-    claims
-        .iter()
-        .map(|claim| (total * if sum > 0.0 { 0.9 * claim / sum + 0.1 * even } else { even }).ceil() as usize)
-        .collect()
+    let count = |layer: &Layer| layer.beliefs.len() as f64 + 0.5;
+    let usual = earlier.iter().map(|layer| layer.loss).sum::<f64>() / earlier.iter().map(count).sum::<f64>();
+    let need =
+        |layer: &Layer| if usual > 0.0 { (layer.loss / count(layer) / usual).sqrt().clamp(0.75, 1.5) } else { 1.0 };
+    let claims: Vec<f64> = earlier.iter().map(|layer| count(layer) * need(layer)).collect();
+    let sum: f64 = claims.iter().sum();
+    claims.iter().map(|claim| (total * claim / sum).ceil() as usize).collect()
 }

@@ -65,6 +65,8 @@ pub struct Order<'a> {
 const HUGE: f64 = 1e200;
 /// With at most this many classes, all are rows from the start.
 const FEW_CLASSES: usize = 12;
+/// How often beliefs are added at most. Later passes gain little.
+const PASSES: usize = 10;
 
 /// Scratch space for one thread.
 #[derive(Default)]
@@ -83,6 +85,7 @@ pub struct Packer {
 
 impl Packer {
     pub fn pack(&mut self, stock: &Stock, order: &Order<'_>) -> Mix {
+        let loss = order.precision.loss;
         let (total, most) = (vector::sum(order.room), vector::largest(order.worth));
         if !(total > 0.0 && most > 0.0) {
             return Vec::new();
@@ -99,19 +102,19 @@ impl Packer {
             .filter(|&class| few && order.room[class] > 0.0)
             .for_each(|class| self.add_row(stock, class));
 
-        let least_gain = order.precision.loss * most * knob("GAIN", 0.3);
+        let least_gain = loss * most * 0.3;
         for term in order.hint {
             self.add_column(stock, term.belief);
         }
-        for pass in 0..knob("PASS", 16.0) as usize {
+        for pass in 0..PASSES {
             for _ in 0..8 {
                 self.tableau.optimise(1e-2 * least_gain);
-                if few || !self.add_overfilled_rows(stock, order.precision.loss) {
+                if few || !self.add_overfilled_rows(stock, loss) {
                     break;
                 }
             }
             self.tableau.drop_idle_columns();
-            if pass + 1 == knob("PASS", 16.0) as usize || !self.add_gainful_columns(stock, least_gain) {
+            if pass + 1 == PASSES || !self.add_gainful_columns(stock, least_gain) {
                 break;
             }
         }
@@ -166,7 +169,7 @@ impl Packer {
         };
         vector::add_combination(&mut self.gains, self.tableau.prices().map(cost));
         let (count, mut added) = (self.gains.len(), false);
-        let part = count.div_ceil(knob("PARTS", 6.0) as usize);
+        let part = count.div_ceil(6);
         for start in (0..count).step_by(part) {
             for _ in 0..32 {
                 let (offset, gain) = vector::argmax(&self.gains[start..count.min(start + part)]);
@@ -208,4 +211,3 @@ impl Packer {
         self.rows.len() > before
     }
 }
-use super::knob;

@@ -5,7 +5,7 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::{Margins, knob};
+use super::Margins;
 use crate::arithmetic::vector;
 use crate::solve::budget::{Budget, Limit};
 use crate::solve::deviator::Deviator;
@@ -47,7 +47,7 @@ pub struct Outlook {
 }
 
 impl Menu {
-    fn push(&mut self, choice: Choice) {
+    pub fn push(&mut self, choice: Choice) {
         if choice.excess.len() < 48 {
             self.by_class.resize(choice.excess.len(), Vec::new());
             self.by_class.iter_mut().zip(&choice.excess).for_each(|(row, excess)| row.push(-excess));
@@ -59,7 +59,7 @@ impl Menu {
     pub fn best(&self, weights: &[f64], scratch: &mut Vec<f64>) -> (usize, f64) {
         scratch.clear();
         if self.by_class.is_empty() {
-            let from = weights.iter().position(|&weight| weight > 0.0).unwrap_or(0);
+            let from = vector::first_positive(weights).unwrap_or(0);
             let to = weights.iter().rposition(|&weight| weight > 0.0).map_or(0, |last| last + 1);
             scratch
                 .extend(self.choices.iter().map(|choice| -vector::dot(&weights[from..to], &choice.excess[from..to])));
@@ -112,7 +112,7 @@ impl Backup<'_> {
     }
 
     /// The best action at a belief with its children, and their excess there.
-    fn choose(&self, slot: usize, weights: &[f64], outlook: &mut Outlook) -> (Choice, f64) {
+    pub fn choose(&self, slot: usize, weights: &[f64], outlook: &mut Outlook) -> (Choice, f64) {
         self.look(slot, weights, outlook);
         let (action, &(_, excess)) =
             outlook.actions.iter().enumerate().min_by(|a, b| a.1.1.total_cmp(&b.1.1)).expect("there is an action");
@@ -126,7 +126,7 @@ impl Backup<'_> {
     }
 
     /// One Bellman step for a choice, rounded up.
-    fn evaluate(&self, slot: usize, choice: &Choice, total: &mut Vec<f64>) {
+    pub fn evaluate(&self, slot: usize, choice: &Choice, total: &mut Vec<f64>) {
         let (deviator, site) = (self.deviator, self.deviator.site(self.step, slot));
         total.clone_from(&deviator.advantages(self.step, slot)[choice.action]);
         if let Some(next) = deviator.open_after(self.step).filter(|_| !self.later.is_empty()) {
@@ -156,6 +156,18 @@ impl Backup<'_> {
         total.iter_mut().for_each(|total| *total = margins.above(*total));
     }
 
+    pub fn excess(&self, slot: usize, choice: &Choice) -> Vec<f64> {
+        let mut excess = Vec::new();
+        self.evaluate(slot, choice, &mut excess);
+        excess
+    }
+
+    /// The best plan at a belief, evaluated.
+    pub fn best_choice(&self, slot: usize, weights: &[f64]) -> Choice {
+        let choice = self.choose(slot, weights, &mut Outlook::default()).0;
+        Choice { excess: self.excess(slot, &choice), ..choice }
+    }
+
     /// A menu for each slot. A witness adds its best plan if that gains `least_gain` over the plans
     /// before it, so the witnesses should come in falling order of flow.
     pub fn menus(
@@ -163,8 +175,8 @@ impl Backup<'_> {
         witnesses: &[Vec<Witness<'_>>],
         least_gain: f64,
         budget: Option<&Budget>,
-    ) -> Result<Vec<(Menu, Vec<usize>)>, Limit> {
-        let most = (knob("CAP", 150_000.0) as usize / self.deviator.classes(self.step)).clamp(64, 4_000);
+    ) -> Result<Vec<Menu>, Limit> {
+        let most = menu_size(self.deviator.classes(self.step));
         let menu = |(slot, witnesses): (usize, &Vec<Witness<'_>>)| {
             let witnesses = &witnesses[..witnesses.len().min(4 * most)];
             let choose = |outlook: &mut Outlook, witness: &Witness<'_>| {
@@ -173,104 +185,24 @@ impl Backup<'_> {
             let choices: Vec<(Choice, f64)> =
                 witnesses.par_iter().with_min_len(8).map_init(Outlook::default, choose).collect::<Result<_, _>>()?;
             let mean_flow = witnesses.iter().map(|witness| witness.flow).sum::<f64>() / witnesses.len() as f64;
-            let (mut menu, mut chosen, mut seen, mut scratch) =
-                (Menu::default(), Vec::new(), FxHashSet::default(), Vec::new());
+            let (mut menu, mut seen, mut scratch) = (Menu::default(), FxHashSet::default(), Vec::new());
             for (index, ((mut choice, excess), witness)) in choices.into_iter().zip(witnesses).enumerate() {
-                let key = (choice.action, choice.children.clone());
+                let (key, room) = ((choice.action, choice.children.clone()), menu.choices.len() < most);
                 let mut gains =
                     || (menu.best(witness.weights, &mut scratch).1 - excess) * witness.flow > least_gain * mean_flow;
-                if index == 0 || (chosen.len() < most && !seen.contains(&key) && gains()) {
-                    let mut excess = Vec::new();
-                    self.evaluate(slot, &choice, &mut excess);
-                    choice.excess = excess;
+                if index == 0 || (room && !seen.contains(&key) && gains()) {
+                    choice.excess = self.excess(slot, &choice);
                     menu.push(choice);
                     seen.insert(key);
-                    chosen.push(index);
                 }
             }
-            Ok((menu, chosen))
+            Ok(menu)
         };
         witnesses.par_iter().enumerate().map(menu).collect()
     }
 }
 
-/// The tail's menus, whose plans lead to each other.
-pub struct Controller<'a> {
-    pub deviator: &'a Deviator,
-    pub tail: usize,
-    /// 1 less the discount, rounded down.
-    pub patience: f64,
-    /// How close to their limits the excesses should come.
-    pub accuracy: f64,
-}
-
-impl Controller<'_> {
-    /// Backs up over the `earlier` menus, then lets the new plans choose among themselves.
-    pub fn menus(
-        &self,
-        earlier: &[Menu],
-        witnesses: &[Vec<Witness<'_>>],
-        least_gain: f64,
-        budget: Option<&Budget>,
-    ) -> Result<Vec<Menu>, Limit> {
-        let over = |later| Backup { deviator: self.deviator, step: self.tail, later };
-        let (mut menus, chosen): (Vec<Menu>, Vec<Vec<usize>>) =
-            over(earlier).menus(witnesses, least_gain, budget)?.into_iter().unzip();
-        for _ in 0..3 {
-            let backup = Backup { deviator: self.deviator, step: self.tail, later: &menus };
-            let rewire = |(slot, chosen): (usize, &Vec<usize>)| -> Menu {
-                let mut outlook = Outlook::default();
-                let choose = |(&witness, old): (&usize, &Choice)| Choice {
-                    excess: old.excess.clone(),
-                    ..backup.choose(slot, witnesses[slot][witness].weights, &mut outlook).0
-                };
-                chosen.iter().zip(&menus[slot].choices).map(choose).collect()
-            };
-            menus = chosen.par_iter().enumerate().map(rewire).collect();
-            self.settle(&mut menus, budget)?;
-        }
-        Ok(menus)
-    }
-
-    /// Iterates the excesses toward their limits. If one more step would raise none by more than `r`,
-    /// then adding `r / patience` to all gives claims that survive a step.
-    fn settle(&self, menus: &mut [Menu], budget: Option<&Budget>) -> Result<(), Limit> {
-        let mut next: Vec<Vec<Vec<f64>>> = menus.iter().map(|menu| vec![Vec::new(); menu.choices.len()]).collect();
-        let most_sweeps = if budget.is_some() { (12.0 / self.patience).min(1e5) as usize } else { 20 };
-        for sweep in 0.. {
-            budget.map_or(Ok(()), Budget::check)?;
-            let backup = Backup { deviator: self.deviator, step: self.tail, later: menus };
-            let (mut rise, mut fall) = (0.0_f64, 0.0_f64);
-            for (slot, (menu, next)) in menus.iter().zip(&mut next).enumerate() {
-                for (choice, next) in menu.choices.iter().zip(next) {
-                    backup.evaluate(slot, choice, next);
-                    next.iter()
-                        .zip(&choice.excess)
-                        .for_each(|(new, old)| (rise, fall) = (rise.max(new - old), fall.max(old - new)));
-                }
-            }
-            let done = rise.max(fall) < self.accuracy * self.patience || sweep >= most_sweeps;
-            for (menu, next) in menus.iter_mut().zip(&mut next) {
-                for (choice, next) in menu.choices.iter_mut().zip(next) {
-                    if !done {
-                        std::mem::swap(&mut choice.excess, next);
-                    }
-                }
-            }
-            if done {
-                let largest = menus
-                    .iter()
-                    .flat_map(|menu| &menu.choices)
-                    .map(|choice| vector::largest(&choice.excess))
-                    .fold(0.0, f64::max);
-                let lift = Margins::cycle(rise, largest, self.patience);
-                for menu in menus.iter_mut() {
-                    menu.choices.iter_mut().flat_map(|choice| &mut choice.excess).for_each(|excess| *excess += lift);
-                    *menu = std::mem::take(&mut menu.choices).into_iter().collect();
-                }
-                break;
-            }
-        }
-        Ok(())
-    }
+/// How many plans a menu may hold. Finding the best one takes time in proportion to them and to the classes.
+pub fn menu_size(classes: usize) -> usize {
+    (150_000 / classes).clamp(64, 4_000)
 }

@@ -297,7 +297,7 @@ impl<'a> Walker<'a> {
         // A signal that tells nothing only scales the belief, so its chance is taken out as a factor.
         deviator.observe(step, belief.weights, own.informative.then_some(&own.chances), &mut weights);
         let factor = (!own.informative).then(|| Bounds::around(own.chances[0], 4));
-        let possible = factor.is_none_or(|factor| factor.high > 0.0) && weights.iter().any(|&weight| weight > 0.0);
+        let possible = factor.is_none_or(|factor| factor.high > 0.0) && vector::first_positive(&weights).is_some();
         let next = Belief {
             weights: &weights,
             roundings: belief.roundings + 5 + (belief.weights.len() - weights.len()),
