@@ -1,0 +1,64 @@
+"""How the cost of an exact gap grows with the horizon, the profiles and the states."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from measure import BENCH, GAPCERT, WORK, Files, confirm, figure, heading, median, peer, row, run, workload
+
+PEER_SECONDS = 30
+
+
+def routing(profiles: int) -> Files:
+    game, run_file = workload("routing")[0], WORK / f"routing-{profiles}.profiles.json"
+    run(GAPCERT, "learn", game, "-o", run_file, "--episodes", profiles, "--eta0", 0.5)
+    return game, run_file
+
+
+AXES: dict[str, tuple[list[int], Callable[[int], Files]]] = {
+    "horizon": ([4, 6, 8, 10, 12], lambda steps: workload(f"horizon-{steps}")),
+    "profiles": ([100, 1_000, 10_000, 100_000], routing),
+    "states": ([200, 2_000, 20_000], lambda states: workload(f"states-{states}")),
+}
+
+# By axis and tool: the sizes and their seconds.
+Curves = dict[str, dict[str, list[tuple[int, float]]]]
+
+
+def scaling(names: list[str], peers: bool) -> None:
+    heading("Scaling", "axis", "size", "seconds", "MB", "Storm, floats")
+    curves: Curves = {}
+    for axis, (sizes, make) in AXES.items():
+        curves[axis] = {"gapcert, whole command": [], "Storm in floats, solving alone": []}
+        ours, theirs = curves[axis].values()
+        racing = peers
+        for size in sizes:
+            files = make(size)
+            result = median(GAPCERT, "certify", *files, "-o", WORK / "certificate.json", "--json")
+            ours.append((size, result.seconds))
+            cell = ""
+            if racing:
+                storm = peer("peer_storm.py", files, timeout=PEER_SECONDS)
+                confirm(f"{axis} {size}", result.json(), storm)
+                racing = storm.gaps is not None
+                theirs += [(size, storm.seconds)] * racing
+                cell = figure(storm.seconds) if racing else f"script over {PEER_SECONDS}"
+            row(axis, f"{size:,}", figure(result.seconds), figure(result.megabytes), cell)
+    plot(curves)
+
+
+def plot(curves: Curves) -> None:
+    # Imported late: a child's peak memory counts this process's size at the fork.
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    picture = Figure(figsize=(10, 3.2), layout="constrained")
+    for index, (axis, tools) in enumerate(curves.items()):
+        panel = picture.add_subplot(1, len(curves), index + 1)
+        for tool, points in tools.items():
+            panel.plot([size for size, _ in points], [seconds for _, seconds in points], "o-", label=tool)
+        panel.set(xlabel=axis, ylabel="seconds", xscale="linear" if axis == "horizon" else "log", yscale="log")
+        panel.grid(alpha=0.3)
+    picture.legend(*picture.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "gapcert"}):
+        picture.savefig(BENCH.parent / "docs" / "figures" / "scaling.svg", metadata={"Date": None})
