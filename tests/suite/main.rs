@@ -1,11 +1,18 @@
 //! The tests of gapcert as users see it. They share one binary, so that they link once.
 
 mod audit;
+mod cases;
+mod commands;
+mod docs;
 mod drawn;
+mod enclosures;
+mod exact;
 mod explain;
 mod extract;
 mod files;
+mod infinite;
 mod learn;
+mod naive;
 mod nfg;
 mod plan;
 mod reduce;

@@ -1,0 +1,106 @@
+//! Infinite horizons: exact when the tails agree or the recursion ends, and enclosed otherwise.
+
+use gapcert::{CertifyOptions, Rational};
+use num_traits::Signed;
+use proptest::prelude::*;
+use serde_json::json;
+
+use crate::cases::{Case, Horizon};
+use crate::exact::{certified, seeded, solved};
+use crate::sandbox::number;
+
+fn within(tolerance: &str) -> CertifyOptions {
+    let mut options = CertifyOptions::default();
+    options.tolerance = Some(number(tolerance));
+    options
+}
+
+/// The case cut to this many steps, and the most by which that can move a gap. Costs lie in [-2, 2].
+fn truncated(case: &Case, steps: i32) -> (Case, Rational) {
+    let (mut short, discount) = (case.clone(), number(case.game["discount"].as_str().unwrap()));
+    short.game["horizon"] = steps.into();
+    (short, number("4") * discount.pow(steps) / (number("1") - discount))
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn shared_tails_give_the_limit_of_the_truncations(seed: u64) {
+        let case = Case::random(seed, Horizon::SharedTails);
+        let (short, bound) = truncated(&case, 200);
+        for (whole, part) in solved(&case).into_iter().zip(solved(&short)) {
+            prop_assert!((whole.0 - part.0).abs() <= bound && (whole.1 - part.1).abs() <= bound);
+        }
+    }
+
+    #[test]
+    fn differing_tails_agree_with_a_long_truncation(seed: u64) {
+        let mut case = Case::random(seed, Horizon::DifferentTails);
+        case.game["discount"] = "1/3".into();
+        let (short, bound) = truncated(&case, 7);
+        let whole = certified(&case, &within("1e-4"));
+        prop_assert!(whole.limit.is_none() && whole.report.gap.width() <= number("1e-4"));
+        for (whole, part) in whole.report.players.iter().zip(certified(&short, &within("1e-4")).report.players) {
+            prop_assert!(whole.gap.lower <= &part.gap.upper + &bound && &part.gap.lower - &bound <= whole.gap.upper);
+        }
+    }
+}
+
+fn guessing(discount: &str, chances: &[[&str; 2]]) -> Case {
+    let state = json!({"name": "s", "costs": [[[0, 1], [1, 0]], 0], "next": "s"});
+    let game = json!({"players": [{"actions": 2}, {"actions": 2}], "horizon": "infinite", "discount": discount, "states": [state]});
+    Case { game, list: chances.iter().map(|row| json!({"tail": [[["1/2", "1/2"], row]]})).collect() }
+}
+
+#[test]
+fn a_discount_of_0_999_is_exact_for_one_profile() {
+    assert_eq!(solved(&guessing("0.999", &[["1/4", "3/4"]]))[0], (number("500"), number("250")));
+}
+
+#[test]
+fn a_discount_of_0_999_is_enclosed_when_tails_differ() {
+    // The second player shows the first action half the time, or never. Guessing the second action is
+    // best before that is seen and as good as any after, so the deviator pays 1/4 a step and gains 1/4.
+    let mut case = guessing("0.999", &[["1/2", "1/2"], ["0", "1"]]);
+    assert_eq!(solved(&case)[0].1, number("250"));
+
+    // With chances of 0.3 and 0.7 the best guess is the majority so far.
+    let (mut best, mut chances) = (0.0, vec![1.0_f64]);
+    for n in 0..600 {
+        let wrong = |k: usize| {
+            if 2 * k > n {
+                0.3
+            } else if 2 * k == n {
+                0.5
+            } else {
+                0.7
+            }
+        };
+        best += 0.999_f64.powi(n as i32)
+            * chances.iter().enumerate().map(|(k, chance)| chance * (wrong(k) - 0.3)).sum::<f64>();
+        chances = (0..=n + 1)
+            .map(|k| 0.3 * chances.get(k).unwrap_or(&0.0) + 0.7 * k.checked_sub(1).map_or(0.0, |k| chances[k]))
+            .collect();
+    }
+    case = guessing("0.999", &[["0.3", "0.7"], ["0.7", "0.3"]]);
+    let gap = certified(&case, &within("1e-3")).report.gap;
+    let truth = number(&(200.0 - best).to_string());
+    assert!(
+        gap.width() <= number("1e-3") && gap.lower <= &truth + number("1e-9") && truth - number("1e-9") <= gap.upper,
+        "{gap:?}"
+    );
+}
+
+#[test]
+fn tails_that_the_first_step_reveals_are_exact() {
+    // One blind guess costs 1/2, and every later one is right.
+    assert_eq!(solved(&guessing("0.9", &[["1", "0"], ["0", "1"]]))[0], (number("5"), number("4.5")));
+}
+
+#[test]
+fn play_may_end_before_the_tail() {
+    let game = r#"{"players": [{"actions": 2}], "horizon": "infinite", "discount": 0.5, "states": [{"name": "s", "costs": [[1, 3]]}]}"#;
+    let case = Case::parse(game, r#"[{"layers": [[[[0, 1]]], [[[1, 0]]]], "tail": "uniform"}]"#);
+    assert_eq!(solved(&case), [(number("3"), number("2"))]);
+}
