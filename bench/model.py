@@ -58,7 +58,7 @@ def repair(entries: list[Any]) -> Row:
     if any(entry * 10**9 < -1 for entry in row):
         raise ValueError(f"negative probability in {entries}")
     row = [max(entry, Fraction(0)) for entry in row]
-    missing = 1 - sum(row)
+    missing = 1 - sum(row, Fraction(0))
     if abs(missing) > Fraction(1, 10**6):
         raise ValueError(f"{entries} is no distribution")
     row[row.index(max(row))] += missing
