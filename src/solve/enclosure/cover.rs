@@ -156,20 +156,17 @@ impl Cover<'_> {
         );
     }
 
-    /// A belief that would help a demand: its own, or in turn what its mix leaves over. If the mix fills a
-    /// good part of the classes, that rest lies on a face of the simplex, and so under many other beliefs.
-    fn propose(&self, demand: &Demand, turn: usize, bench: &mut Bench) -> Option<Arc<Belief>> {
-        demand.room(self.deviator, bench);
-        let (total, room) = (vector::sum(&bench.room), &mut bench.room);
+    /// What a demand's mix leaves over, if the mix fills a good part of the classes. That rest lies on a
+    /// face of the simplex, and so under many other beliefs. It replaces the demand's belief in `bench.room`.
+    fn rest(&self, demand: &Demand, bench: &mut Bench) -> bool {
         let covered: f64 = demand.mix.iter().map(|term| term.share).sum();
-        if !turn.is_multiple_of(3) && 6 * demand.mix.len() >= room.len() && covered < 0.99 * total {
-            vector::add_combination(
-                room,
-                demand.mix.iter().map(|term| (-term.share, &self.stock.beliefs[term.belief].weights[..])),
-            );
-            room.iter_mut().for_each(|weight| *weight = weight.max(0.0));
+        let useful = 6 * demand.mix.len() >= bench.room.len() && covered < 0.99 * vector::sum(&bench.room);
+        if useful {
+            let parts = demand.mix.iter().map(|term| (-term.share, &self.stock.beliefs[term.belief].weights[..]));
+            vector::add_combination(&mut bench.room, parts);
+            bench.room.iter_mut().for_each(|weight| *weight = weight.max(0.0));
         }
-        (total > 0.0).then(|| Arc::new(Belief::near(room, self.precision)))
+        useful
     }
 
     /// Serves the demands, adding beliefs up to `quota`. Returns the loss that is left.
@@ -187,7 +184,7 @@ impl Cover<'_> {
         let mut queue: BinaryHeap<(u64, usize)> =
             demands.iter().enumerate().filter_map(|(index, demand)| entry(&self.worth, index, demand)).collect();
         let (before, precision, mut bench) = (self.stock.beliefs.len(), self.precision, Bench::default());
-        let mut allowed = demands.len() + 4 * quota;
+        let (mut allowed, mut had_turn) = (demands.len() + 4 * quota, vec![false; demands.len()]);
         while self.stock.beliefs.len() < quota && !queue.is_empty() {
             let size = (self.stock.beliefs.len() / 24).max(1);
             let mut batch: Vec<usize> = std::iter::from_fn(|| queue.pop()).take(size).map(|(_, index)| index).collect();
@@ -206,7 +203,14 @@ impl Cover<'_> {
                     queue.push((loss.to_bits(), index));
                     continue;
                 }
-                fresh.extend(self.propose(demand, self.stock.beliefs.len() + fresh.len(), &mut bench));
+                demand.room(self.deviator, &mut bench);
+                // Only its own belief is sure to end a demand's loss, so after the rest it gets another turn.
+                if !std::mem::replace(&mut had_turn[index], true) && self.rest(demand, &mut bench) {
+                    queue.push((loss.to_bits(), index));
+                }
+                if vector::sum(&bench.room) > 0.0 {
+                    fresh.push(Arc::new(Belief::near(&bench.room, precision)));
+                }
             }
             self.stock.extend(fresh);
             self.extend_worth(&wanted);
