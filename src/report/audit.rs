@@ -78,6 +78,14 @@ fn status(checkpoint: &Checkpoint) -> String {
     verdict.into_iter().chain(limit).collect::<Vec<_>>().join(", ")
 }
 
+/// Rows that may end in a status, under a heading that names it if any does.
+fn with_status(mut heading: Vec<String>, rows: Vec<Vec<String>>) -> Vec<Vec<String>> {
+    if rows.iter().any(|row| row.get(heading.len()).is_some_and(|status| !status.is_empty())) {
+        heading.push("status".into());
+    }
+    [vec![heading], rows].concat()
+}
+
 /// The cells that say where a row is: episodes only if they differ from profiles.
 fn position(audit: &Audit, profiles: Option<usize>) -> Vec<String> {
     let cells = profiles.map_or(["profiles".into(), "episodes".into()], |profiles| {
@@ -93,7 +101,7 @@ pub(super) fn checkpoint_rows(audit: &Audit, run: &RunAudit) -> Vec<Vec<String>>
         position(audit, Some(checkpoint.profiles)).into_iter().chain(gaps).chain([status(checkpoint)]).collect()
     };
     let heading = [position(audit, None), vec!["gap".into()], audit.players.clone()].concat();
-    [heading].into_iter().chain(run.checkpoints.iter().map(row)).collect()
+    with_status(heading, run.checkpoints.iter().map(row).collect())
 }
 
 pub(super) fn statistics_rows(audit: &Audit) -> Vec<Vec<String>> {
@@ -123,7 +131,7 @@ pub(super) fn run_rows(audit: &Audit) -> Vec<Vec<String>> {
     };
     let heading = ["run", "profiles", "gap", "first certified"].map(String::from);
     let heading = heading[..3 + usize::from(audit.epsilon.is_some())].to_vec();
-    [heading].into_iter().chain(audit.runs.iter().map(row)).collect()
+    with_status(heading, audit.runs.iter().map(row).collect())
 }
 
 /// What the tables do not say.

@@ -139,7 +139,7 @@ fn history_table(explanation: &Explanation) -> String {
 pub fn graphviz(explanation: &Explanation) -> String {
     let mut graph = format!(
         "digraph deviation {{\n  label={}; labelloc=t; rankdir=LR; fontname=\"sans-serif\";\n  \
-         node [shape=box, style=\"rounded,filled\", fontname=\"sans-serif\"];\n  edge [fontname=\"sans-serif\"];\n",
+         node [shape=box, margin=\"0.2,0.1\", style=\"rounded,filled\", fontname=\"sans-serif\"];\n  edge [fontname=\"sans-serif\"];\n",
         label(&[headline(explanation)])
     );
     for (index, history) in explanation.histories.iter().enumerate() {

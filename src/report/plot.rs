@@ -128,15 +128,20 @@ impl Panel {
     }
 
     /// The labelled curves, and a warning if the axes hide something.
-    fn legend(&self) -> Vec<(Option<Stroke>, &str)> {
-        let labelled = self.curves.iter().filter(|curve| !curve.label.is_empty());
-        let mut rows: Vec<_> = labelled.map(|curve| (Some(curve.stroke), curve.label.as_str())).collect();
+    fn legend(&self) -> Vec<(Option<Stroke>, String)> {
+        let labelled: Vec<_> = self.curves.iter().filter(|curve| !curve.label.is_empty()).collect();
+        let row = |(index, curve): (usize, &&Curve)| {
+            let cover = labelled[index + 1..].iter().rfind(|later| later.covers(curve));
+            let note = cover.map_or_else(String::new, |later| format!(" (hidden under {})", later.label));
+            (Some(curve.stroke), format!("{}{note}", curve.label))
+        };
+        let mut rows: Vec<_> = labelled.iter().enumerate().map(row).collect();
         let values = || self.curves.iter().flat_map(|curve| &curve.points).map(|point| point.y);
         if self.logarithmic && values().any(|y| y <= 0.0) {
-            rows.push((None, "values of 0 or less are not drawn on logarithmic axes"));
+            rows.push((None, "values of 0 or less are not drawn on logarithmic axes".into()));
         }
         if values().any(|y| y.is_nan() || y.abs() >= LARGEST) {
-            rows.push((None, "values beyond 1e150 are not drawn"));
+            rows.push((None, "values beyond 1e150 are not drawn".into()));
         }
         rows
     }
@@ -152,9 +157,19 @@ impl Panel {
                 }
                 Some(stroke) => area.draw(&PathElement::new([(60, y), (84, y)], stroke.style()))?,
             }
-            area.draw(&Text::new(label(text, LABEL_LETTERS), (92, y - 5), ("sans-serif", 15)))?;
+            area.draw(&Text::new(label(&text, LABEL_LETTERS), (92, y - 5), ("sans-serif", 15)))?;
         }
         Ok(())
+    }
+}
+
+impl Curve {
+    /// Symmetric players have the same curve, and only the last would be seen.
+    fn covers(&self, other: &Self) -> bool {
+        let same = |(a, b): (&Point, &Point)| a.x == b.x && (a.y - b.y).abs() <= 1e-4 * a.y.abs();
+        !self.points.is_empty()
+            && self.points.len() == other.points.len()
+            && self.points.iter().zip(&other.points).all(same)
     }
 }
 
@@ -279,6 +294,17 @@ mod tests {
         let picture = svg(&[panel("<script>&\u{0}\u{ffff}", &[1.0], false)]);
         assert!(picture.contains("&lt;script&gt;&amp;"));
         assert!(!picture.contains("<script") && !picture.contains(['\u{0}', '\u{ffff}']));
+    }
+
+    #[test]
+    fn the_legend_says_when_one_curve_hides_another() {
+        let mut all = panel("row", &[1.0, 2.0], false);
+        all.curves.extend(
+            [panel("other", &[1.0, 3.0], false), panel("column", &[1.0, 2.0], false)]
+                .map(|mut own| own.curves.remove(0)),
+        );
+        let labels: Vec<_> = all.legend().into_iter().map(|row| row.1).collect();
+        assert_eq!(labels, ["row (hidden under column)", "other", "column"]);
     }
 
     #[test]
