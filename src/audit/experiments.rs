@@ -28,7 +28,7 @@ pub const STEPS: usize = 20;
 /// from the paper's closed form.
 pub const SADDLE_VALUE: f64 = 0.431_177_592;
 /// The width that the linear-quadratic gap is enclosed to, unless another goal or a time is given.
-const TOLERANCE: &str = "0.001";
+const TOLERANCE: &str = "0.0001";
 const MOST_RUNS: usize = 10_000;
 
 #[derive(Debug, Clone)]

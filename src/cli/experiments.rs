@@ -13,7 +13,7 @@ use crate::{Error, files, report};
 #[derive(Debug, Args)]
 #[command(
     after_help = "The goal and the limits are for the gap of the linear-quadratic run, which by default is enclosed to a width of \
-                        0.001. The other gaps are exact."
+                        0.0001. The other gaps are exact."
 )]
 pub struct Experiments {
     /// A folder for the figures, the tables and a page of both
