@@ -6,12 +6,13 @@ use num_traits::{Signed, Zero};
 use crate::Certificate;
 use crate::certificate::{PlayerProof, Proof};
 use crate::expand::Expansion;
-use crate::failure::{Checked, Failure, Work, reject, require};
+use crate::failure::{Checked, Failure, reject, require};
 use crate::fraction::Fraction;
 use crate::plan::Deviation;
 use crate::points::LowerBounds;
 use crate::stage::{Seat, View};
 use crate::values::induct;
+use crate::work::{Work, words};
 
 /// What a certificate proves about one player. The fractions are as it wrote them, perhaps not in
 /// lowest terms.
@@ -33,18 +34,13 @@ pub fn check(
     certificate: &Certificate,
     max_work: u64,
 ) -> Result<Vec<Proved>, Failure> {
-    profiles
-        .check(game)
-        .map_err(|problem| reject("header", "header", format!("the list is not one for this game: {problem}")))?;
+    let misfit = |problem| reject("header", "header", format!("the list is not one for this game: {problem}"));
+    profiles.check(game).map_err(misfit)?;
     require(certificate.game == game.fingerprint(), "header", "header", "the certificate was made for another game")?;
     let cause = "the certificate was made for another list, or for this one read with other repairs";
     require(certificate.profiles == profiles.fingerprint(), "header", "header", cause)?;
-    require(
-        certificate.players.len() == game.players().len(),
-        "header",
-        "header",
-        "there must be one proof for each player",
-    )?;
+    let cause = "there must be one proof for each player";
+    require(certificate.players.len() == game.players().len(), "header", "header", cause)?;
 
     let work = Work::new(max_work);
     let profiles: Vec<&Profile> = profiles.all().iter().filter(|profile| !profile.weight.is_zero()).collect();
@@ -62,21 +58,13 @@ pub fn check(
 }
 
 fn check_player(seat: Seat<'_>, proof: &PlayerProof) -> Checked<Proved> {
-    let infinite = seat.game.horizon().is_none();
-    require(
-        seat.tail.is_some() == infinite,
-        "tail",
-        "tail",
-        "a proof has a tail exactly when the horizon is infinite",
-    )?;
+    let (work, infinite) = (seat.work, seat.game.horizon().is_none());
+    let cause = "a proof has a tail exactly when the horizon is infinite";
+    require(seat.tail.is_some() == infinite, "tail", "tail", cause)?;
     let settled =
         |tail: usize| tail <= 2 * limits::HORIZON && seat.profiles.iter().all(|profile| profile.layers.len() <= tail);
-    require(
-        seat.tail.is_none_or(settled),
-        "tail",
-        "tail",
-        "the tail must start after every listed layer, and by step 2,000,000",
-    )?;
+    let cause = "the tail must start after every listed layer, and by step 2,000,000";
+    require(seat.tail.is_none_or(settled), "tail", "tail", cause)?;
     let (followed, informed) = proof.tail.as_ref().map_or((&[][..], &[][..]), |tail| (&tail.followed, &tail.informed));
 
     let cost = {
@@ -106,24 +94,19 @@ fn check_player(seat: Seat<'_>, proof: &PlayerProof) -> Checked<Proved> {
             (informed, bounds.total()?, deviation.total()?)
         }
     };
-    let informed_gap = cost.minus(&informed.mean(&view)?);
+    let informed_gap = cost.minus(&informed.mean(&view)?, work)?;
 
-    let [value, lower, upper] =
-        [&proof.value, &proof.gap.lower, &proof.gap.upper].map(|text| Fraction::read(text, seat.work));
-    let (value, lower, upper) = (value?, lower?, upper?);
-    let error = if seat.game.objective() == Objective::Costs { value.minus(&cost) } else { value.plus(&cost) };
+    let read = |text| {
+        // Whoever is given a claim may put it in lowest terms, or print it.
+        let claim = Fraction::read(text, work)?;
+        work.spend(&[words(claim.above.magnitude()).max(words(&claim.below)); 2]).map(|()| claim)
+    };
+    let (value, lower, upper) = (read(&proof.value)?, read(&proof.gap.lower)?, read(&proof.gap.upper)?);
+    let in_costs = seat.game.objective() == Objective::Costs;
+    let error = if in_costs { value.minus(&cost, work)? } else { value.plus(&cost, work)? };
     require(error.above.is_zero(), "value", "claim", "it is not the list's value")?;
-    require(
-        !informed_gap.minus(&most).minus(&lower).above.is_negative(),
-        "lower bound",
-        "claim",
-        "the plan does not gain that much",
-    )?;
-    require(
-        !informed_gap.minus(&least).minus(&upper).above.is_positive(),
-        "upper bound",
-        "claim",
-        "the proof allows a larger gap",
-    )?;
+    let beyond = |excess, claim| Ok(informed_gap.minus(excess, work)?.minus(claim, work)?.above);
+    require(!beyond(&most, &lower)?.is_negative(), "lower bound", "claim", "the plan does not gain that much")?;
+    require(!beyond(&least, &upper)?.is_positive(), "upper bound", "claim", "the proof allows a larger gap")?;
     Ok(Proved { value: value.into(), lower: lower.into(), upper: upper.into() })
 }

@@ -10,15 +10,15 @@
 
 use std::collections::HashSet;
 
-use gapcert_model::number::{gcd, lcm};
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use crate::failure::{BYTE, CALL, Checked, reject};
-use crate::fraction::{Fraction, floor_scaled, words};
+use crate::failure::{Checked, reject};
+use crate::fraction::{Fraction, floor_scaled};
 use crate::plan::Deviation;
 use crate::stage::round_down;
 use crate::values::Advantages;
+use crate::work::{CALL, HEADER, footprint, words};
 
 /// Subtrees of up to this many nodes are walked with intervals.
 const SMALL: usize = 256;
@@ -60,6 +60,7 @@ impl Expansion {
 
     /// Finds the rivals of a step's nodes, just after the deviation has evaluated that step.
     pub fn prepare(&mut self, deviation: &Deviation<'_>, step: usize, advantages: &Advantages) -> Checked {
+        let (work, denominators) = (deviation.view.seat.work, &advantages.denominators);
         for &index in deviation.by_step[step].iter().filter(|&&index| !deviation.excess[index].is_empty()) {
             let (node, _, spot) = deviation.place(index);
             for action in (0..spot.cells.len()).filter(|&action| Some(action) != node.action) {
@@ -68,17 +69,13 @@ impl Expansion {
                 let margin: Vec<BigInt> =
                     bounds.map(|(bound, own)| BigInt::from(bound) - BigInt::from(own.clone())).collect();
                 if margin.iter().any(Signed::is_negative) {
-                    deviation.view.seat.work.spend(&[
-                        margin.iter().map(|entry| words(entry.magnitude()) + 6).sum(),
-                        8,
-                        BYTE,
-                    ])?;
-                    self.rivals[index].push(Rival {
-                        action,
-                        rounded: round(&margin, &advantages.denominators),
-                        margin,
-                    });
-                    self.denominators[step].clone_from(&advantages.denominators);
+                    work.keep(&[footprint(margin.iter().map(BigInt::magnitude)) + 2 * HEADER])?;
+                    work.spend(&[footprint(denominators), CALL])?;
+                    self.rivals[index].push(Rival { action, rounded: round(&margin, denominators), margin });
+                    if self.denominators[step].is_empty() {
+                        work.keep(&[footprint(denominators)])?;
+                        self.denominators[step].clone_from(denominators);
+                    }
                 }
             }
             let below = node.next.iter().fold(0, |sum: usize, edge| sum.saturating_add(self.sizes[edge.2]));
@@ -89,16 +86,17 @@ impl Expansion {
 
     /// Walks the whole tree of beliefs.
     pub fn walk(&self, deviation: &Deviation<'_>) -> Checked {
-        let weights = &deviation.view.weights;
+        let (work, weights) = (deviation.view.seat.work, &deviation.view.weights);
         let mut pending: Vec<(Vec<usize>, Vec<BigUint>)> = vec![(deviation.plan.start.clone(), weights.clone())];
-        let (mut visited, mut remembered) = (HashSet::new(), 0);
+        let (mut visited, mut remembered, mut held) = (HashSet::new(), 0, footprint(weights));
         while let Some((nodes, weights)) = pending.pop() {
+            held -= footprint(&weights);
             let total: BigUint = weights.iter().sum();
             if total.is_zero() {
                 continue;
             }
-            let length = weights.len() * (words(&total) + 6);
-            deviation.view.seat.work.spend(&[length, nodes.len() + CALL])?;
+            let length = weights.len() * (words(&total) + HEADER);
+            work.spend(&[length, nodes.len() + CALL])?;
             let bound = |weight: &BigUint| (round_down(weight, &total), u64::from(!weight.is_zero()));
             let bounds = weights.iter().map(bound).map(|(low, slack)| [low, low + slack]).collect();
             let mut belief = Belief { base: &weights, path: Vec::new(), bounds };
@@ -110,7 +108,10 @@ impl Expansion {
                     for (signal, children) in self.branches(deviation, index) {
                         let merge = children.iter().any(|&child| self.sizes[child] > SMALL);
                         let next = observe(deviation, index, signal, &weights)?;
-                        pending.push((children, if merge { primitive(deviation, next)? } else { next }));
+                        let next = if merge { primitive(deviation, next)? } else { next };
+                        held += footprint(&next);
+                        work.borrow(&[held])?;
+                        pending.push((children, next));
                     }
                     remembered += length;
                     if remembered > REMEMBERED {
@@ -128,10 +129,8 @@ impl Expansion {
         let open = |edges: &[(usize, usize, usize)]| {
             edges.iter().map(|edge| edge.2).filter(|&child| self.sizes[child] > 0).collect()
         };
-        by_signal
-            .map(|edges| (edges[0].0, open(edges)))
-            .filter(|(_, children): &(_, Vec<_>)| !children.is_empty())
-            .collect()
+        let branches = by_signal.map(|edges| (edges[0].0, open(edges)));
+        branches.filter(|(_, children): &(_, Vec<_>)| !children.is_empty()).collect()
     }
 
     fn descend(&self, deviation: &Deviation<'_>, index: usize, belief: &mut Belief<'_>) -> Checked {
@@ -142,7 +141,7 @@ impl Expansion {
         let (node, stage, spot) = deviation.place(index);
         deviation.view.seat.work.spend(&[node.next.len() + 4 * CALL])?;
         for (signal, children) in self.branches(deviation, index) {
-            deviation.view.seat.work.spend(&[stage.classes(), 4])?;
+            deviation.view.seat.work.spend(&[stage.classes() + CALL, 4])?;
             let mut sums = vec![[0_u128; 2]; deviation.view.classes(node.step + 1)];
             for (class, (&[low, high], &chance)) in belief.bounds.iter().zip(&stage.rounded(spot)[signal]).enumerate() {
                 let sum = &mut sums[stage.next_class[class]];
@@ -165,8 +164,9 @@ impl Expansion {
 
     /// Confirms that no rival beats the node at this belief.
     fn compare(&self, deviation: &Deviation<'_>, index: usize, belief: &Belief<'_>) -> Checked {
+        let work = deviation.view.seat.work;
         for rival in &self.rivals[index] {
-            deviation.view.seat.work.spend(&[rival.rounded.len() + CALL])?;
+            work.spend(&[rival.rounded.len() + CALL])?;
             let least =
                 |(bounds, &margin): (&[u64; 2], &i64)| i128::from(bounds[usize::from(margin < 0)]) * i128::from(margin);
             if belief.bounds.iter().zip(&rival.rounded).map(least).sum::<i128>() >= 0 {
@@ -176,11 +176,10 @@ impl Expansion {
                 observe(deviation, node, signal, &weights)
             })?;
             let margins = rival.margin.iter().zip(&self.denominators[deviation.plan.nodes[index].step]);
-            let terms = weights
-                .into_iter()
-                .zip(margins)
-                .map(|(weight, (above, below))| Fraction::new(BigInt::from(weight) * above, below.clone()));
-            if Fraction::sum(terms, deviation.view.seat.work)?.above.is_negative() {
+            let term = |(weight, (above, below)): (BigUint, (&BigInt, &BigUint))| {
+                Fraction::new(above.clone(), below.clone()).times(&Fraction::new(weight, BigUint::one()), work)
+            };
+            if Fraction::sum(weights.into_iter().zip(margins).map(term), work)?.above.is_negative() {
                 let cause = format!("action {} is not shown to be worse at a belief that occurs here", rival.action);
                 return Err(reject(format_args!("plan node {index}"), "expand", cause));
             }
@@ -207,25 +206,19 @@ fn observe(deviation: &Deviation<'_>, index: usize, signal: usize, weights: &[Bi
     let (node, stage, spot) = deviation.place(index);
     let work = deviation.view.seat.work;
     let mut common = BigUint::one();
-    for below in &stage.denominators {
-        work.spend(&[words(&common) + 4, words(below) + 4, 4])?;
-        common = lcm(&common, below);
-    }
+    stage.denominators.iter().try_for_each(|below| work.include(&mut common, below))?;
+    work.borrow(&[weights.len(), words(&common)])?;
     let mut next = vec![BigUint::ZERO; deviation.view.classes(node.step + 1)];
     for (class, weight) in weights.iter().enumerate().filter(|(_, weight)| !weight.is_zero()) {
-        work.spend(&[words(weight) + CALL, words(&common) + 2])?;
-        next[stage.next_class[class]] +=
-            weight * (&spot.chances[signal][class] * (&common / &stage.denominators[class]));
+        let chance = work.times(&spot.chances[signal][class], &work.over(&common, &stage.denominators[class])?)?;
+        next[stage.next_class[class]] += work.times(weight, &chance)?;
     }
     Ok(next)
 }
 
 /// The belief divided by the gcd of its weights, so that proportional beliefs are equal.
 fn primitive(deviation: &Deviation<'_>, weights: Vec<BigUint>) -> Checked<Vec<BigUint>> {
-    let mut divisor = BigUint::ZERO;
-    for weight in &weights {
-        deviation.view.seat.work.spend(&[words(weight) + CALL, words(&divisor), CALL])?;
-        divisor = gcd(weight, &divisor);
-    }
-    Ok(if divisor.is_zero() { weights } else { weights.into_iter().map(|weight| weight / &divisor).collect() })
+    let work = deviation.view.seat.work;
+    let divisor = weights.iter().try_fold(BigUint::ZERO, |divisor, weight| work.gcd(weight, &divisor))?;
+    if divisor.is_zero() { Ok(weights) } else { weights.iter().map(|weight| work.over(weight, &divisor)).collect() }
 }

@@ -1,10 +1,6 @@
 //! The two ways in which a check fails: a rule is broken, or the allowed work runs out.
 
-use std::cell::Cell;
 use std::fmt;
-
-/// The work that a check may do by default. A unit is roughly one operation on a machine word.
-pub const DEFAULT_WORK: u64 = 400_000_000_000;
 
 /// Why a certificate was not accepted.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -62,29 +58,4 @@ pub(crate) fn reject(node: impl fmt::Display, rule: &'static str, cause: impl In
 /// Rejects unless `holds`.
 pub(crate) fn require(holds: bool, node: impl fmt::Display, rule: &'static str, cause: &str) -> Checked {
     if holds { Ok(()) } else { Err(reject(node, rule, cause)) }
-}
-
-/// The work that is left. Work is charged before it is done, so a short certificate cannot ask for
-/// unbounded time or memory.
-pub(crate) struct Work {
-    limit: u64,
-    left: Cell<u64>,
-}
-
-/// The units that one operation on long integers costs, whatever their length.
-pub(crate) const CALL: usize = 40;
-/// The units that one byte of lasting memory costs.
-pub(crate) const BYTE: usize = 50;
-
-impl Work {
-    pub fn new(limit: u64) -> Self {
-        Self { limit, left: Cell::new(limit) }
-    }
-
-    /// Charges the product of `factors`.
-    pub fn spend(&self, factors: &[usize]) -> Checked {
-        let units = factors.iter().fold(1_u64, |product, &factor| product.saturating_mul(factor as u64));
-        self.left.set(self.left.get().checked_sub(units).ok_or(Failure::TooMuchWork(self.limit))?);
-        Ok(())
-    }
 }

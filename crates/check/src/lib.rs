@@ -24,7 +24,9 @@ mod plan;
 mod points;
 mod stage;
 mod values;
+mod work;
 
 pub use certificate::Certificate;
 pub use claims::{Proved, check};
-pub use failure::{DEFAULT_WORK, Failure, Rejection};
+pub use failure::{Failure, Rejection};
+pub use work::DEFAULT_WORK;

@@ -11,10 +11,11 @@ use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
 use crate::certificate::{CHANCE_BITS, Node, Plan};
-use crate::failure::{BYTE, CALL, Checked, reject, require};
-use crate::fraction::{Fraction, floor_scaled, words};
+use crate::failure::{Checked, reject, require};
+use crate::fraction::Fraction;
 use crate::stage::{Spot, Stage, View, round_down};
 use crate::values::{Advantages, mean};
+use crate::work::{CALL, footprint, longest};
 
 /// The largest size of a unit's exponent. It is above that of any cost that can be read.
 pub(crate) const LARGEST_UNIT: u32 = 8 * limits::DIGITS as u32;
@@ -44,17 +45,13 @@ impl<'a> Deviation<'a> {
         for (index, node) in plan.nodes.iter().enumerate() {
             check_shape(view, plan, node, unit.is_some())
                 .map_err(|cause| reject(format_args!("plan node {index}"), "plan", cause))?;
-            view.seat.work.spend(&[view.classes(node.step), BYTE])?;
+            view.seat.work.keep(&[view.classes(node.step).div_ceil(8)])?;
             by_step[node.step].push(index);
         }
         let starts = view.seat.game.initial().outcomes().iter().map(|(state, _)| Some((0, state.0)));
         let found = plan.start.iter().map(|&index| plan.nodes.get(index).map(|node| (node.step, node.state)));
-        require(
-            found.eq(starts),
-            "plan start",
-            "plan",
-            "there must be one node of step 0 for each initial state, in order",
-        )?;
+        let cause = "there must be one node of step 0 for each initial state, in order";
+        require(found.eq(starts), "plan start", "plan", cause)?;
         let reach = plan.nodes.iter().map(|node| vec![false; view.classes(node.step)]).collect();
         let excess = plan.nodes.iter().map(|node| node.excess.iter().map(|&claim| claim.into()).collect()).collect();
         let mut deviation = Self { view, plan, unit, by_step, reach, excess, denominators: Vec::new() };
@@ -97,20 +94,19 @@ impl<'a> Deviation<'a> {
         for &index in self.by_step.get(step + 2).into_iter().flatten() {
             self.excess[index] = Vec::new();
         }
+        let (work, mut held) = (self.view.seat.work, 0);
+        work.borrow(&[self.view.classes(step), self.unit.unwrap_or(0).unsigned_abs() as usize / 64])?;
         for &index in &self.by_step[step] {
             let Some(action) = self.plan.nodes[index].action else { continue };
             let found = self.after_action(index, action, advantages)?;
             if self.view.seat.tail == Some(step) {
                 let claim = |class: usize| self.excess[index].get(class).unwrap_or(&BigUint::ZERO);
                 let holds = found.iter().enumerate().all(|(class, found)| found <= claim(class));
-                require(
-                    holds,
-                    format_args!("plan node {index}"),
-                    "cycle",
-                    "the claimed excess is less than one step over the claims",
-                )?;
+                let cause = "the claimed excess is less than one step over the claims";
+                require(holds, format_args!("plan node {index}"), "cycle", cause)?;
             } else if found.iter().any(|excess| !excess.is_zero()) {
-                self.view.seat.work.spend(&[found.len(), 24, BYTE])?;
+                held += footprint(&found);
+                work.borrow(&[held])?;
                 self.excess[index] = found;
             }
         }
@@ -124,17 +120,16 @@ impl<'a> Deviation<'a> {
     pub fn after_action(&self, index: usize, action: usize, advantages: &Advantages) -> Checked<Vec<BigUint>> {
         let (node, stage, spot) = self.place(index);
         let (work, reach) = (self.view.seat.work, &self.reach[index]);
-        let longest = advantages.denominators.iter().map(words).max().unwrap_or(1);
-        let factor = words(&stage.scale) + stage.denominators.iter().map(words).max().unwrap_or(1);
         let mut totals = vec![BigUint::ZERO; stage.classes()];
         for (signal, cell) in spot.cells[action].iter().enumerate() {
-            work.spend(&[stage.classes() + cell.next.len()])?;
+            work.spend(&[stage.classes() + CALL])?;
             let chances = &spot.chances[signal];
             let classes: Vec<usize> =
                 (0..stage.classes()).filter(|&class| reach[class] && !chances[class].is_zero()).collect();
             if classes.is_empty() || self.view.after(node.step).is_none() {
                 continue;
             }
+            work.spend(&[cell.next.len(), 4, CALL + stage.length])?;
             let mut children = Vec::new();
             for (next, chance) in &cell.next {
                 let Ok(edge) = node.next.binary_search_by_key(&(signal, *next), |&(signal, next, _)| (signal, next))
@@ -147,14 +142,14 @@ impl<'a> Deviation<'a> {
                 };
                 let chance =
                     if self.unit.is_some() { up(round_down(chance, &stage.scale), chance) } else { chance.clone() };
-                children
-                    .extend(Some((chance, &self.excess[node.next[edge].2])).filter(|(_, excess)| !excess.is_empty()));
+                let excess = &self.excess[node.next[edge].2];
+                children.extend((!excess.is_empty()).then_some((chance, excess)));
             }
-            let length = children.iter().flat_map(|(_, excess)| excess.iter()).map(words).max().unwrap_or(0);
-            work.spend(&[classes.len(), children.len() + 1, CALL + length * factor])?;
             for class in classes {
-                let future: BigUint =
-                    children.iter().map(|(chance, excess)| chance * &excess[stage.next_class[class]]).sum();
+                let after = children.iter().map(|(chance, excess)| (chance, &excess[stage.next_class[class]]));
+                let length = longest(after.clone().map(|term| term.1)) + stage.length;
+                work.spend(&[children.len() + 1, CALL + length * stage.length])?;
+                let future: BigUint = after.map(|(chance, excess)| chance * excess).sum();
                 totals[class] += match self.unit {
                     Some(_) => future * (stage.rounded(spot)[signal][class] + 1),
                     None => future * &chances[class],
@@ -162,15 +157,11 @@ impl<'a> Deviation<'a> {
             }
         }
         let own = &advantages.numerators[&node.state][action];
-        let shift = self.unit.unwrap_or(0).unsigned_abs() as usize / 64;
-        work.spend(&[stage.classes(), CALL + (longest + shift) * (shift + 2)])?;
         for class in (0..stage.classes()).filter(|&class| reach[class]) {
-            let (future, own) = (&totals[class], &own[class]);
+            let (future, own, below) = (&totals[class], &own[class], &advantages.denominators[class]);
+            work.spend(&[footprint([future, own]) + CALL])?;
             totals[class] = match self.unit {
-                Some(unit) => {
-                    up(future >> (2 * CHANCE_BITS), future)
-                        + up(floor_scaled(own, &advantages.denominators[class], -unit), own)
-                }
+                Some(unit) => up(future >> (2 * CHANCE_BITS), future) + up(work.scaled(own, below, -unit)?, own),
                 None => future + own,
             };
         }
@@ -183,7 +174,7 @@ impl<'a> Deviation<'a> {
             let excess = self.excess[self.plan.start[start]].get(class).cloned().unwrap_or_default();
             Fraction::new(excess, if self.unit.is_some() { BigUint::one() } else { self.denominators[class].clone() })
         })?;
-        Ok(total.times(&Fraction::power_of_two(self.unit.unwrap_or(0))))
+        total.times(&Fraction::power_of_two(self.unit.unwrap_or(0)), self.view.seat.work)
     }
 }
 
@@ -206,9 +197,6 @@ fn check_shape(view: &View<'_>, plan: &Plan, node: &Node, rounded: bool) -> Resu
         signal < spot.chances.len()
             && child.is_some_and(|child| Some(child.step) == view.after(node.step) && child.state == state)
     };
-    if node.next.iter().all(fits) {
-        Ok(())
-    } else {
-        Err("an edge must have a signal that exists, and a node of the next step and the edge's state")
-    }
+    let cause = "an edge must have a signal that exists, and a node of the next step and the edge's state";
+    if node.next.iter().all(fits) { Ok(()) } else { Err(cause) }
 }

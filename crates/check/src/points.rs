@@ -6,17 +6,19 @@
 //! tail a point claims its bound, and the claim must be at most one such step over the claims; by
 //! contraction it is then at most the truth.
 
-use std::collections::HashMap;
+use std::collections::hash_map::{Entry, HashMap};
+use std::iter::repeat;
 
 use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive};
 
 use crate::certificate::{CHANCE_BITS, Mix, Point, Points, START_BITS};
-use crate::failure::{BYTE, CALL, Checked, reject, require};
-use crate::fraction::{Fraction, floor_scaled, words};
+use crate::failure::{Checked, reject, require};
+use crate::fraction::{Fraction, floor_scaled};
 use crate::plan::LARGEST_UNIT;
-use crate::stage::{View, round_down};
+use crate::stage::{Cell, View, round_down};
 use crate::values::Advantages;
+use crate::work::CALL;
 
 /// One step's beliefs, and the bounds proved or claimed at them, in units.
 #[derive(Default)]
@@ -36,12 +38,8 @@ pub(crate) struct LowerBounds<'a> {
 impl<'a> LowerBounds<'a> {
     pub fn new(view: &'a View<'a>, points: &'a Points) -> Checked<Self> {
         require(points.unit.unsigned_abs() <= LARGEST_UNIT, "points", "points", "the unit is out of range")?;
-        require(
-            points.coefficient_bits <= CHANCE_BITS,
-            "points",
-            "points",
-            "coefficients have at most 62 bits after the point",
-        )?;
+        let cause = "coefficients have at most 62 bits after the point";
+        require(points.coefficient_bits <= CHANCE_BITS, "points", "points", cause)?;
         require(points.steps.len() <= view.steps.len(), "points", "points", "there are more steps than the game has")?;
         Ok(Self { view, points, later: Known::default() })
     }
@@ -51,31 +49,22 @@ impl<'a> LowerBounds<'a> {
         let Some(listed) = self.points.steps.get(step) else { return Ok(()) };
         let (work, classes, in_tail) =
             (self.view.seat.work, self.view.classes(step), self.view.seat.tail == Some(step));
-        work.spend(&[listed.beliefs.len(), classes, BYTE])?;
+        work.borrow(&[listed.beliefs.len(), classes.div_ceil(2)])?;
+        work.spend(&[listed.beliefs.len(), classes, 10])?;
         let belief = |(index, knots): (usize, &Vec<_>)| {
             let cause = "its knots must be at classes that exist, in increasing order";
             interpolate(knots, classes)
                 .ok_or_else(|| reject(format_args!("step {step}, belief {index}"), "points", cause))
         };
-        let mut known = Known {
-            beliefs: listed.beliefs.iter().enumerate().map(belief).collect::<Checked<_>>()?,
-            bounds: HashMap::new(),
-        };
+        let beliefs = listed.beliefs.iter().enumerate().map(belief).collect::<Checked<_>>()?;
+        let mut known = Known { beliefs, bounds: HashMap::new() };
         for (index, point) in listed.points.iter().enumerate() {
             let name = format_args!("step {step}, point {index}");
             let exists = self.view.at(step, point.state).is_some() && point.belief < known.beliefs.len();
-            require(
-                exists,
-                name,
-                "points",
-                "it must have a belief of its step, and a state that play can reach there",
-            )?;
-            require(
-                point.excess.is_some() == in_tail,
-                name,
-                "points",
-                "the points of the tail claim an excess, and no others",
-            )?;
+            let cause = "it must have a belief of its step, and a state that play can reach there";
+            require(exists, name, "points", cause)?;
+            let cause = "the points of the tail claim an excess, and no others";
+            require(point.excess.is_some() == in_tail, name, "points", cause)?;
             work.spend(&[classes])?;
             let mass: u64 = known.beliefs[point.belief].iter().map(|&weight| u64::from(weight)).sum();
             let twice =
@@ -86,19 +75,15 @@ impl<'a> LowerBounds<'a> {
         let mut rounded: HashMap<usize, Rounded> = HashMap::new();
         for (index, point) in listed.points.iter().enumerate() {
             let name = format!("step {step}, point {index}");
-            if let std::collections::hash_map::Entry::Vacant(slot) = rounded.entry(point.state) {
+            if let Entry::Vacant(slot) = rounded.entry(point.state) {
                 slot.insert(self.round(step, point.state, advantages)?);
             }
             let later = if in_tail { &known } else { &self.later };
             let found = self.step(step, point, &known.beliefs[point.belief], &rounded[&point.state], later, &name)?;
             let key = (point.state, point.belief);
             if in_tail {
-                require(
-                    known.bounds[&key] <= found,
-                    name,
-                    "cycle",
-                    "the claimed excess is more than one step over the claims",
-                )?;
+                let cause = "the claimed excess is more than one step over the claims";
+                require(known.bounds[&key] <= found, name, "cycle", cause)?;
             } else {
                 known.bounds.insert(key, found);
             }
@@ -109,25 +94,16 @@ impl<'a> LowerBounds<'a> {
 
     fn round(&self, step: usize, state: usize, advantages: &Advantages) -> Checked<Rounded> {
         let (stage, spot) = self.view.at(step, state).expect("the point was checked");
-        let shift = -i64::from(self.points.unit);
-        let longest = advantages.denominators.iter().map(words).max().unwrap_or(1);
-        let extra = shift.unsigned_abs() as usize / 64 + 2;
-        self.view.seat.work.spend(&[spot.cells.len(), stage.classes(), CALL + (longest + extra) * extra])?;
         // A bound stays a bound when it is made smaller.
-        let round =
-            |(above, below): (&BigUint, &BigUint)| floor_scaled(above, below, shift).to_u64().unwrap_or(u64::MAX);
-        let by_class = |numerators: &Vec<BigUint>| numerators.iter().zip(&advantages.denominators).map(round).collect();
-        let moves = |cells: &Vec<crate::stage::Cell>| {
-            let outcomes = cells
-                .iter()
-                .enumerate()
-                .flat_map(|(signal, cell)| cell.next.iter().map(move |outcome| (signal, outcome)));
-            outcomes.map(|(signal, (next, chance))| (signal, *next, round_down(chance, &stage.scale))).collect()
+        let (work, shift) = (self.view.seat.work, -i64::from(self.points.unit));
+        let round = |(above, below)| Ok(work.scaled(above, below, shift)?.to_u64().unwrap_or(u64::MAX));
+        let by_action = advantages.numerators[&state].iter();
+        let by_action = by_action.map(|above| above.iter().zip(&advantages.denominators).map(round).collect());
+        let moves = |cells: &Vec<Cell>| {
+            let outcomes = cells.iter().zip(0..).flat_map(|(cell, signal)| cell.next.iter().zip(repeat(signal)));
+            outcomes.map(|((next, chance), signal)| (signal, *next, round_down(chance, &stage.scale))).collect()
         };
-        Ok(Rounded {
-            advantages: advantages.numerators[&state].iter().map(by_class).collect(),
-            moves: spot.cells.iter().map(moves).collect(),
-        })
+        Ok(Rounded { advantages: by_action.collect::<Checked<_>>()?, moves: spot.cells.iter().map(moves).collect() })
     }
 
     /// One Bellman step at a point: the least, over all actions, of the advantage and the mixes after it.
@@ -142,7 +118,7 @@ impl<'a> LowerBounds<'a> {
     ) -> Checked<BigUint> {
         let (stage, spot) = self.view.at(step, point.state).expect("the point was checked");
         let work = self.view.seat.work;
-        work.spend(&[spot.chances.len()])?;
+        work.spend(&[spot.chances.len(), 4])?;
         let mut mixes: Vec<Vec<&Mix>> = vec![Vec::new(); spot.chances.len()];
         for (signal, mix) in &point.mixes {
             let next_step = self.view.after(step).filter(|_| *signal < spot.chances.len());
@@ -163,16 +139,13 @@ impl<'a> LowerBounds<'a> {
             work.spend(&[belief.len() + 2 * CALL * (moves.len() + 1)])?;
             let mut future = BigUint::ZERO;
             for &(signal, next, chance) in moves {
-                if let std::collections::hash_map::Entry::Vacant(slot) = best.entry((signal, next)) {
+                if let Entry::Vacant(slot) = best.entry((signal, next)) {
                     slot.insert(self.worth(mixes[signal].iter().copied(), next, later)?);
                 }
                 future += &best[&(signal, next)] * chance;
             }
-            let now: u128 = belief
-                .iter()
-                .zip(advantages)
-                .map(|(&weight, &advantage)| u128::from(weight) * u128::from(advantage))
-                .sum();
+            let term = |(&weight, &advantage): (&u32, &u64)| u128::from(weight) * u128::from(advantage);
+            let now: u128 = belief.iter().zip(advantages).map(term).sum();
             totals.push((future >> (CHANCE_BITS + self.points.coefficient_bits)) + now);
         }
         Ok(totals.into_iter().min().unwrap_or_default())
@@ -184,10 +157,8 @@ impl<'a> LowerBounds<'a> {
         // The mix is a multiple of 2^-bits, so rounding `left` down to one changes no comparison.
         left.iter_mut().for_each(|left| *left >>= CHANCE_BITS - self.points.coefficient_bits);
         for &(belief, coefficient) in mix {
-            let weights = later
-                .beliefs
-                .get(belief)
-                .ok_or_else(|| reject(name, "mix", format!("the following step has no belief {belief}")))?;
+            let missing = || reject(name, "mix", format!("the following step has no belief {belief}"));
+            let weights = later.beliefs.get(belief).ok_or_else(missing)?;
             for (class, (left, &weight)) in left.iter_mut().zip(weights).enumerate() {
                 *left = left
                     .checked_sub(u128::from(coefficient) * u128::from(weight))
@@ -216,17 +187,16 @@ impl<'a> LowerBounds<'a> {
             floor_scaled(weight, &sum, (START_BITS + CHANCE_BITS).into()).to_u128().expect("a share is at most 1")
         };
         let shares: Vec<u128> = weights.iter().map(share).collect();
-        self.points
-            .start
-            .iter()
-            .try_for_each(|mix| self.lies_under(mix, shares.clone(), &self.later, "points start"))?;
-        let mut terms = Vec::new();
-        for (state, chance) in self.view.seat.game.initial().outcomes() {
-            let worth = self.worth(self.points.start.iter(), state.0, &self.later)?;
-            terms.push(Fraction::new(worth, BigUint::one()).times(&chance.into()));
+        for mix in &self.points.start {
+            self.lies_under(mix, shares.clone(), &self.later, "points start")?;
         }
+        let work = self.view.seat.work;
+        let terms = self.view.seat.game.initial().outcomes().iter().map(|(state, chance)| {
+            let worth = self.worth(self.points.start.iter(), state.0, &self.later)?;
+            Fraction::new(worth, BigUint::one()).times(&chance.into(), work)
+        });
         let exponent = i64::from(self.points.unit) - i64::from(START_BITS + self.points.coefficient_bits);
-        Ok(Fraction::sum(terms, self.view.seat.work)?.times(&Fraction::power_of_two(exponent)))
+        Fraction::sum(terms, work)?.times(&Fraction::power_of_two(exponent), work)
     }
 }
 

@@ -5,14 +5,14 @@ use std::cell::OnceCell;
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
-use gapcert_model::number::lcm;
 use gapcert_model::{Distribution, Game, PlayerId, Profile, Rational, Row, StateId, advance};
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, ToPrimitive};
 
 use crate::certificate::CHANCE_BITS;
-use crate::failure::{BYTE, CALL, Checked, Work};
-use crate::fraction::{floor_scaled, words};
+use crate::failure::Checked;
+use crate::fraction::floor_scaled;
+use crate::work::{CALL, HEADER, Work, footprint, longest, words};
 
 /// Whose costs count, and whether that player chooses actions or follows the profile.
 #[derive(Clone, Copy)]
@@ -46,6 +46,8 @@ pub(crate) struct Stage {
     pub denominators: Vec<BigUint>,
     /// The denominator of costs and of discounted transition chances.
     pub scale: BigUint,
+    /// The words by which one step can lengthen a number.
+    pub length: usize,
     pub spots: HashMap<usize, Spot>,
 }
 
@@ -88,11 +90,12 @@ impl<'a> View<'a> {
         let (game, profiles) = (seat.game, seat.profiles);
         let count = seat.tail.map_or(game.horizon().unwrap_or(0), |tail| tail + 1);
         let listed = profiles.iter().map(|profile| profile.layers.len()).max().unwrap_or(0);
-        seat.work.spend(&[count, 64, BYTE])?;
+        seat.work.keep(&[count, 8])?;
         let mut reachable = vec![Rc::new(game.initial().outcomes().iter().map(|(state, _)| state.0).collect())];
         for step in 1..count {
             let last = &reachable[step - 1];
             let next = seat.successors(step - 1, last)?;
+            seat.work.keep(&[if next == **last { 0 } else { next.len() + HEADER }, 3])?;
             reachable.push(if next == **last { Rc::clone(last) } else { Rc::new(next) });
         }
         if let Some(tail) = seat.tail {
@@ -118,13 +121,11 @@ impl<'a> View<'a> {
         steps.reverse();
 
         let mut common = BigUint::one();
-        for profile in profiles {
-            seat.work.spend(&[words(&common) + 8, words(profile.weight.denom().magnitude()) + 8 * BYTE])?;
-            common = lcm(&common, profile.weight.denom().magnitude());
-        }
+        profiles.iter().try_for_each(|profile| seat.work.include(&mut common, profile.weight.denom().magnitude()))?;
+        seat.work.keep(&[steps[0].stage.classes(), words(&common)])?;
         let mut weights = vec![BigUint::ZERO; steps[0].stage.classes()];
         for (profile, class) in profiles.iter().zip(class_of) {
-            weights[class] += scaled(&profile.weight, &common).magnitude();
+            weights[class] += seat.scaled(&profile.weight, &common)?.magnitude();
         }
         Ok(Self { seat, steps, weights })
     }
@@ -145,12 +146,13 @@ impl<'a> View<'a> {
     }
 }
 
-/// `value` times a multiple of its denominator.
-fn scaled(value: &Rational, multiple: &BigUint) -> BigInt {
-    value.numer() * BigInt::from(multiple / value.denom().magnitude())
-}
-
 impl Seat<'_> {
+    /// `value` times a multiple of its denominator.
+    fn scaled(&self, value: &Rational, multiple: &BigUint) -> Checked<BigInt> {
+        let factor = self.work.over(multiple, value.denom().magnitude())?;
+        Ok(BigInt::from_biguint(value.numer().sign(), self.work.times(value.numer().magnitude(), &factor)?))
+    }
+
     fn successors(&self, step: usize, states: &BTreeSet<usize>) -> Checked<BTreeSet<usize>> {
         let mut found = BTreeSet::new();
         for next in states.iter().flat_map(|&state| self.game.state(step, StateId(state)).next.leaves()) {
@@ -178,15 +180,15 @@ impl Seat<'_> {
     /// Splits the classes of the following step by their rules at this one, and numbers the new
     /// classes in the order of their first profiles. Returns those profiles and their former classes.
     fn refine(&self, step: usize, class_of: &mut [usize]) -> Checked<(Vec<&Profile>, Vec<usize>)> {
-        let states = self.game.states(step);
-        let entries = states.iter().flat_map(|state| state.action_counts()).sum();
-        self.work.spend(&[self.profiles.len(), entries, CALL])?;
         let mut classes: HashMap<(usize, Vec<Row<'_>>), usize> = HashMap::new();
         let (mut members, mut next_class) = (Vec::new(), Vec::new());
         for (&profile, class) in self.profiles.iter().zip(class_of) {
             let rows = |state| self.others().map(move |other| profile.row(self.game, step, StateId(state), other));
+            let rows: Vec<Row<'_>> = (0..self.game.states(step).len()).flat_map(rows).collect();
+            let length: usize = rows.iter().map(|row| row.actions() * (row.denominator().limbs().len() + 8)).sum();
+            self.work.spend(&[length + self.game.states(step).len() + CALL, 4])?;
             let former = *class;
-            *class = *classes.entry((former, (0..states.len()).flat_map(rows).collect())).or_insert_with(|| {
+            *class = *classes.entry((former, rows)).or_insert_with(|| {
                 members.push(profile);
                 next_class.push(former);
                 members.len() - 1
@@ -202,13 +204,8 @@ impl Seat<'_> {
 
         // A player's action is part of the signal if it can affect a table or tell classes apart.
         let mut senders: Vec<Vec<PlayerId>> = Vec::new();
-        let (mut costs, mut chances) = (BigUint::one(), BigUint::one());
+        let (work, mut scale, mut chances) = (self.work, BigUint::one(), BigUint::one());
         let mut denominators = vec![BigUint::one(); members.len()];
-        let grow = |multiple: &mut BigUint, by: &BigUint| {
-            self.work.spend(&[words(multiple) + 4, words(by) + 4, 16])?;
-            *multiple = lcm(multiple, by);
-            Ok(())
-        };
         for &id in states {
             let state = self.game.state(step, StateId(id));
             let (depth, varies) =
@@ -216,16 +213,20 @@ impl Seat<'_> {
             let sending: Vec<_> =
                 self.others().filter(|&other| other.0 < depth || (self.deviates && varies(other))).collect();
             for (member, multiple) in denominators.iter_mut().enumerate() {
-                grow(multiple, &sending.iter().map(|&other| row(member, id, other).denominator().to_big()).product())?;
+                let times = |product, &other| work.times(&product, &row(member, id, other).denominator().to_big());
+                work.include(multiple, &sending.iter().try_fold(BigUint::one(), times)?)?;
             }
-            state.costs[self.player.0].leaves().try_for_each(|cost| grow(&mut costs, cost.denom().magnitude()))?;
+            let mut leaves = state.costs[self.player.0].leaves();
+            leaves.try_for_each(|cost| work.include(&mut scale, cost.denom().magnitude()))?;
             let mut outcomes = state.next.leaves().flat_map(Distribution::outcomes);
-            outcomes.try_for_each(|(_, chance)| grow(&mut chances, chance.denom().magnitude()))?;
+            outcomes.try_for_each(|(_, chance)| work.include(&mut chances, chance.denom().magnitude()))?;
+            work.borrow(&[footprint(&denominators)])?;
             senders.push(sending);
         }
-        let discount = self.game.discount();
-        let scale = lcm(&costs, &(chances * discount.denom().magnitude()));
-        let discounted = scaled(discount, &scale).into_parts().1;
+        work.include(&mut scale, &work.times(&chances, self.game.discount().denom().magnitude())?)?;
+        let discounted = self.scaled(self.game.discount(), &scale)?.into_parts().1;
+        let longest = longest(&denominators);
+        work.keep(&[footprint(denominators.iter().chain([&scale])) + members.len() + 4 * HEADER])?;
 
         let mut spots = HashMap::new();
         for (&id, sending) in states.iter().zip(senders) {
@@ -235,27 +236,22 @@ impl Seat<'_> {
             let mut counts = vec![1; self.game.players().len()];
             sending.iter().for_each(|other| counts[other.0] = state.actions[other.0].count());
             let signals = counts.iter().product();
-            let longest = denominators.iter().map(words).max().unwrap_or(1);
-            self.work.spend(&[signals, members.len(), longest + 6, 8 * BYTE + longest])?;
+            work.keep(&[signals, members.len() + 1, longest + HEADER])?;
+            work.spend(&[signals, members.len(), sending.len() + 1, CALL + longest * longest])?;
 
             let spare = |(member, multiple): (usize, &BigUint)| {
-                sending
-                    .iter()
-                    .fold(multiple.clone(), |rest, &other| rest / row(member, id, other).denominator().to_big())
+                let divide = |rest, &other| rest / row(member, id, other).denominator().to_big();
+                sending.iter().fold(multiple.clone(), divide)
             };
             let mut chances: Vec<Vec<BigUint>> = vec![denominators.iter().enumerate().map(spare).collect()];
             for &other in &sending {
-                let times = |chances: &[BigUint], action: usize| -> Vec<BigUint> {
-                    chances
-                        .iter()
-                        .enumerate()
-                        .map(|(member, chance)| chance * row(member, id, other).numerator(action).to_big())
-                        .collect()
+                let split = |chances: &[BigUint], action: usize| -> Vec<BigUint> {
+                    let times = |(member, chance)| chance * row(member, id, other).numerator(action).to_big();
+                    chances.iter().enumerate().map(times).collect()
                 };
-                chances = chances
-                    .iter()
-                    .flat_map(|chances| (0..counts[other.0]).map(|action| times(chances, action)))
-                    .collect();
+                let pairs =
+                    chances.iter().flat_map(|chances| (0..counts[other.0]).map(move |action| (chances, action)));
+                chances = pairs.map(|(chances, action)| split(chances, action)).collect();
             }
             let mut cells = Vec::new();
             for action in 0..actions {
@@ -263,20 +259,18 @@ impl Seat<'_> {
                 for _ in 0..signals {
                     let mut joint = signal.clone();
                     joint[self.player.0] += action;
+                    let cost = self.scaled(state.costs[self.player.0].get(&joint), &scale)?;
                     let outcomes = state.next.get(&joint).outcomes();
-                    self.work.spend(&[outcomes.len() + 1, words(&scale) + 6, 8 * BYTE + words(&scale)])?;
-                    let next =
-                        outcomes.iter().map(|(next, chance)| (next.0, scaled(chance, &discounted).into_parts().1));
-                    by_signal.push(Cell {
-                        cost: scaled(state.costs[self.player.0].get(&joint), &scale),
-                        next: next.collect(),
-                    });
+                    work.keep(&[outcomes.len() * (words(&scale) + HEADER) + words(cost.magnitude()) + 2 * HEADER])?;
+                    let discount =
+                        |(next, chance): &(StateId, _)| Ok((next.0, self.scaled(chance, &discounted)?.into_parts().1));
+                    by_signal.push(Cell { cost, next: outcomes.iter().map(discount).collect::<Checked<_>>()? });
                     advance(&mut signal, &counts);
                 }
                 cells.push(by_signal);
             }
             spots.insert(id, Spot { chances, cells, rounded: OnceCell::new() });
         }
-        Ok(Stage { next_class, denominators, scale, spots })
+        Ok(Stage { next_class, denominators, length: words(&scale) + longest, scale, spots })
     }
 }

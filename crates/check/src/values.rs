@@ -11,9 +11,10 @@ use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Signed, Zero};
 
 use crate::certificate::{ClassValues, Exact};
-use crate::failure::{CALL, Checked, require};
-use crate::fraction::{Fraction, words};
-use crate::stage::View;
+use crate::failure::{Checked, require};
+use crate::fraction::Fraction;
+use crate::stage::{Stage, View};
+use crate::work::{CALL, HEADER, longest, words};
 
 /// The least costs from one step on.
 #[derive(Default)]
@@ -58,17 +59,12 @@ fn read(view: &View<'_>, tail: usize, claims: &[ClassValues]) -> Checked<Values>
     require(claims.len() == view.classes(tail), name, "tail", "there must be one entry for each class")?;
     let integer = |text: &Exact| {
         let number = Fraction::read(text, view.seat.work)?;
-        require(number.below.is_one(), name, "tail", "numerators and denominators must be integers")
-            .map(|()| number.above)
+        require(number.below.is_one(), name, "tail", "every number must be an integer").map(|()| number.above)
     };
     let mut values = Values::default();
     for claim in claims {
-        require(
-            claim.numerators.len() == states.len(),
-            name,
-            "tail",
-            "there must be one value for each reachable state",
-        )?;
+        let cause = "there must be one value for each reachable state";
+        require(claim.numerators.len() == states.len(), name, "tail", cause)?;
         let denominator = integer(&claim.denominator)?;
         require(denominator.is_positive(), name, "tail", "a denominator must be positive")?;
         values.denominators.push(denominator.into_parts().1);
@@ -94,35 +90,20 @@ fn confirm(view: &View<'_>, tail: usize, claimed: &Values, found: &Values) -> Ch
 
 fn back_up(view: &View<'_>, step: usize, later: Option<&Values>) -> Checked<(Values, Advantages)> {
     let stage = &view.steps[step].stage;
-    let later_below =
-        |class: usize| later.map_or_else(BigUint::one, |later| later.denominators[stage.next_class[class]].clone());
-    let later_below: Vec<BigInt> = (0..stage.classes()).map(|class| later_below(class).into()).collect();
-    let denominators: Vec<BigUint> = stage
-        .denominators
-        .iter()
-        .zip(&later_below)
-        .map(|(own, later)| own * &stage.scale * later.magnitude())
-        .collect();
-    let later_numbers = later.iter().flat_map(|later| later.numerators.values().flatten());
-    let length = later_numbers.map(BigInt::magnitude).chain(&denominators).map(words).max().unwrap_or(1);
-    let factor = words(&stage.scale) + stage.denominators.iter().map(words).max().unwrap_or(1);
+    charge(view, step, stage, later)?;
+    let below = |&class: &usize| later.map_or_else(BigInt::one, |later| later.denominators[class].clone().into());
+    let later_below: Vec<BigInt> = stage.next_class.iter().map(below).collect();
+    let below = |(own, later): (&BigUint, &BigInt)| own * &stage.scale * later.magnitude();
+    let denominators: Vec<BigUint> = stage.denominators.iter().zip(&later_below).map(below).collect();
 
-    let (mut values, mut advantages) = (HashMap::new(), HashMap::new());
+    let (mut numerators, mut advantages) = (HashMap::new(), HashMap::new());
     for &state in view.steps[step].reachable.iter() {
         let spot = &stage.spots[&state];
         let mut totals = vec![vec![BigInt::ZERO; stage.classes()]; spot.cells.len()];
         for (cells, totals) in spot.cells.iter().zip(&mut totals) {
             for (cell, chances) in cells.iter().zip(&spot.chances) {
-                view.seat.work.spend(&[
-                    stage.classes(),
-                    cell.next.len() + 2,
-                    CALL + (length + words(cell.cost.magnitude())) * factor,
-                ])?;
-                let next = cell
-                    .next
-                    .iter()
-                    .filter_map(|(next, chance)| Some((BigInt::from(chance.clone()), &later?.numerators[next])));
-                let next: Vec<_> = next.collect();
+                let outcome = |(next, chance): &(_, BigUint)| Some((chance.clone().into(), &later?.numerators[next]));
+                let next: Vec<(BigInt, _)> = cell.next.iter().filter_map(outcome).collect();
                 for (class, chance) in chances.iter().enumerate().filter(|(_, chance)| !chance.is_zero()) {
                     let future = next.iter().map(|(chance, values)| chance * &values[stage.next_class[class]]);
                     let (sign, size) =
@@ -137,12 +118,26 @@ fn back_up(view: &View<'_>, step: usize, later: Option<&Values>) -> Checked<(Val
             totals.into_iter().zip(&least).map(|(total, least)| (total - least).into_parts().1).collect()
         };
         advantages.insert(state, totals.into_iter().map(beyond).collect());
-        values.insert(state, least);
+        numerators.insert(state, least);
     }
-    Ok((
-        Values { denominators: denominators.clone(), numerators: values },
-        Advantages { denominators, numerators: advantages },
-    ))
+    let values = Values { denominators: denominators.clone(), numerators };
+    Ok((values, Advantages { denominators, numerators: advantages }))
+}
+
+/// Charges for one step of `back_up`. Its denominators cost work even if play has ended.
+fn charge(view: &View<'_>, step: usize, stage: &Stage, later: Option<&Values>) -> Checked {
+    let above = longest(later.iter().flat_map(|later| later.numerators.values().flatten()).map(BigInt::magnitude));
+    let length = above.max(longest(later.iter().flat_map(|later| &later.denominators))) + stage.length;
+    let (work, mut held) = (view.seat.work, 3 * (length + HEADER));
+    work.spend(&[stage.classes() + 1, 4, CALL + length * stage.length])?;
+    for cells in view.steps[step].reachable.iter().flat_map(|state| &stage.spots[state].cells) {
+        held += length + longest(cells.iter().map(|cell| cell.cost.magnitude())) + HEADER;
+        for cell in cells {
+            let (terms, cost) = (cell.next.len() + 2, words(cell.cost.magnitude()));
+            work.spend(&[stage.classes(), terms * (CALL + length * stage.length) + length * cost])?;
+        }
+    }
+    work.borrow(&[stage.classes(), held])
 }
 
 impl Values {
@@ -156,14 +151,11 @@ impl Values {
 
 /// The mean of `entry(position of the initial state, class)` over the initial states and the classes.
 pub(crate) fn mean(view: &View<'_>, entry: impl Fn(usize, usize) -> Fraction) -> Checked<Fraction> {
-    let (entry, starts) = (&entry, view.seat.game.initial().outcomes());
-    view.seat.work.spend(&[starts.len(), view.weights.len(), CALL])?;
-    let terms = view.weights.iter().enumerate().flat_map(|(class, weight)| {
-        let weight = Fraction::new(weight.clone(), BigUint::one());
-        starts
-            .iter()
-            .enumerate()
-            .map(move |(start, (_, chance))| entry(start, class).times(&weight.times(&chance.into())))
-    });
-    Ok(Fraction::sum(terms, view.seat.work)?.times(&Fraction::new(1, view.weights.iter().sum())))
+    let (work, starts) = (view.seat.work, view.seat.game.initial().outcomes());
+    let term = |(class, start): (usize, usize)| {
+        let weight = Fraction::new(view.weights[class].clone(), BigUint::one());
+        entry(start, class).times(&weight.times(&(&starts[start].1).into(), work)?, work)
+    };
+    let pairs = (0..view.weights.len()).flat_map(|class| (0..starts.len()).map(move |start| (class, start)));
+    Fraction::sum(pairs.map(term), work)?.times(&Fraction::new(1, view.weights.iter().sum()), work)
 }

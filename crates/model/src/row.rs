@@ -122,7 +122,11 @@ impl Eq for Row<'_> {}
 
 impl std::hash::Hash for Row<'_> {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        self.numerators().flat_map(Natural::limbs).for_each(|&limb| state.write_u64(limb));
+        for limbs in self.numerators().map(Natural::limbs) {
+            // Zero has no limbs, but must count, or all pure rows would hash alike.
+            state.write_u64(limbs.first().copied().unwrap_or(0));
+            limbs.iter().skip(1).for_each(|&limb| state.write_u64(limb));
+        }
     }
 }
 

@@ -1,0 +1,77 @@
+//! A game, a list and a certificate that a test can edit. `tests/cases/README.md` describes the stored ones.
+
+use std::sync::LazyLock;
+
+use gapcert_check::{Certificate, Failure, Proved, check};
+use gapcert_model::{Game, Profiles, ReadOptions};
+use serde_json::{Value, json};
+
+pub static STORED: LazyLock<Vec<Value>> = LazyLock::new(|| {
+    let lines = include_str!("../cases/written.jsonl").lines().chain(include_str!("../cases/drawn.jsonl").lines());
+    lines.map(|line| serde_json::from_str(line).unwrap()).collect()
+});
+
+#[derive(Clone)]
+pub struct Case {
+    pub game: Game,
+    pub list: Profiles,
+    pub certificate: Value,
+}
+
+impl Case {
+    pub fn new(game: &Value, list: &Value, players: Value) -> Self {
+        let game = Game::from_json(&game.to_string(), &ReadOptions::default()).unwrap();
+        let list = Profiles::from_json(&game, &list.to_string(), &ReadOptions::default()).unwrap();
+        let (format, named) = ("gapcert-certificate/1", (game.fingerprint(), list.fingerprint()));
+        let certificate = json!({"format": format, "game": named.0, "profiles": named.1, "players": players});
+        Self { game, list, certificate }
+    }
+
+    pub fn from(stored: &Value) -> Self {
+        let certificate = stored["certificate"].clone();
+        Self { certificate, ..Self::new(&stored["game"], &stored["profiles"], Value::Null) }
+    }
+
+    pub fn named(name: &str) -> Self {
+        Self::from(stored(name))
+    }
+
+    /// A copy with one entry of the certificate set, added, or removed if `value` is null.
+    pub fn with(&self, pointer: &str, value: Value) -> Self {
+        let mut case = self.clone();
+        let (parent, key) = pointer.rsplit_once('/').unwrap();
+        match (case.certificate.pointer_mut(parent).unwrap(), value) {
+            (Value::Array(items), Value::Null) => drop(items.remove(key.parse().unwrap())),
+            (Value::Array(items), value) if key == "-" => items.push(value),
+            (Value::Array(items), value) => items[key.parse::<usize>().unwrap()] = value,
+            (parent, Value::Null) => drop(parent.as_object_mut().unwrap().remove(key).unwrap()),
+            (parent, value) => parent[key] = value,
+        }
+        case
+    }
+
+    pub fn check_within(&self, work: u64) -> Result<Vec<Proved>, Failure> {
+        check(&self.game, &self.list, &Certificate::from_json(&self.certificate.to_string()).unwrap(), work)
+    }
+
+    pub fn check(&self) -> Result<Vec<Proved>, Failure> {
+        self.check_within(1_000_000_000)
+    }
+
+    #[track_caller]
+    pub fn accepted(&self) {
+        self.check().unwrap();
+    }
+
+    /// `player` is empty for a fault of the header.
+    #[track_caller]
+    pub fn rejected(&self, player: &str, node: &str, rule: &str) {
+        let outcome = self.check();
+        let Err(Failure::Rejected(found)) = outcome else { panic!("expected a rejection, found {outcome:?}") };
+        assert_eq!((found.player.as_deref().unwrap_or(""), &*found.node, found.rule), (player, node, rule), "{found}");
+    }
+}
+
+pub fn stored(name: &str) -> &'static Value {
+    STORED.iter().find(|case| case["name"] == name).unwrap()
+}

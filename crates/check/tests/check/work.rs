@@ -1,0 +1,172 @@
+//! Short files that ask for much time or memory. Each is refused within a bound that its twin, which
+//! differs in one size, does not reach.
+
+use std::hash::{BuildHasher, RandomState};
+
+use gapcert_check::Failure;
+use gapcert_model::{PlayerId, StateId};
+use serde_json::{Value, json};
+
+use crate::case::Case;
+
+const BOUND: u64 = 20_000_000;
+
+/// The claims are compared last, so a twin that fails only there has done all its work.
+#[track_caller]
+fn costly(case: impl Fn(usize) -> Case, cheap: usize, dear: usize) {
+    match case(cheap).check_within(BOUND) {
+        Err(Failure::Rejected(rejection)) if rejection.rule == "claim" => {}
+        other => drop(other.unwrap()),
+    }
+    assert_eq!(case(dear).check_within(BOUND).unwrap_err(), Failure::TooMuchWork(BOUND));
+}
+
+fn power_of_ten(digits: usize) -> String {
+    format!("1{}", "0".repeat(digits))
+}
+
+fn proof(nodes: Value) -> Value {
+    let gap = json!({"lower": "0", "upper": "0"});
+    json!({"value": "0", "gap": gap, "plan": {"start": [0], "nodes": nodes}, "proof": "expand"})
+}
+
+fn known() -> Value {
+    json!([{"step": 0, "state": 0, "known": 0}])
+}
+
+/// One player, whose first action is free. The tail's values, all 0, have a long denominator.
+fn alone(actions: usize, next: Value, tail: usize, digits: usize) -> Case {
+    let first = |first, rest| (0..actions).map(|action| if action == 0 { first } else { rest }).collect::<Vec<u8>>();
+    let state = json!({"name": "s", "costs": [first(0, 1)], "next": next});
+    let game = json!({"players": [{"actions": actions}], "horizon": "infinite", "discount": 0.5, "states": [state]});
+    let values = json!([{"denominator": power_of_ten(digits), "numerators": vec!["0"; usize::from(!next.is_null())]}]);
+    let mut proof = proof(known());
+    proof["tail"] = json!({"step": tail, "followed": values, "informed": values});
+    Case::new(&game, &json!([{"tail": [[first(1, 0)]]}]), json!([proof]))
+}
+
+/// The first player meets this many classes, in a game that is over after one step.
+fn crowd(classes: usize, horizon: usize, last_weight: &str) -> Case {
+    let states = json!([{"name": "s", "costs": [0, 0]}]);
+    let game = json!({"players": [{"actions": 1}, {"actions": 2}], "horizon": horizon, "states": states});
+    let profile = |class| {
+        let row = [format!("{class}/{classes}"), format!("{}/{classes}", classes - class)];
+        json!({"weight": if class == classes { last_weight } else { "1" }, "tail": [[[1], row]]})
+    };
+    let proof = proof(json!([{"step": 0, "state": 0, "action": 0}]));
+    Case::new(&game, &(1..=classes).map(profile).collect(), json!([proof, proof]))
+}
+
+#[test]
+fn the_bound_is_shared_by_the_players_and_named_in_the_refusal() {
+    let failure = Case::named("match").check_within(1_000).unwrap_err();
+    assert_eq!(
+        failure.to_string(),
+        "checking takes more than the limit of 1000 units of work; raise it with --max-work"
+    );
+    let players = |count: usize| {
+        let state = json!({"name": "s", "costs": vec![0; count]});
+        let game = json!({"players": vec![json!({"actions": 1}); count], "horizon": 300, "states": [state]});
+        Case::new(&game, &json!([{"tail": "uniform"}]), json!(vec![proof(known()); count]))
+    };
+    costly(players, 1, 20);
+}
+
+#[test]
+fn a_late_tail_costs_work() {
+    costly(|tail| alone(1, json!("s"), tail, 0), 10, 2_000_000);
+}
+
+#[test]
+fn steps_after_play_has_ended_cost_work() {
+    costly(|digits| alone(1, Value::Null, 1_000, digits), 1, 20_000);
+    costly(|horizon| crowd(100, horizon, "1"), 1, 2_000);
+}
+
+#[test]
+fn a_long_tail_value_costs_memory_for_each_action() {
+    costly(|digits| alone(200, json!("s"), 0, digits), 1, 8_000);
+}
+
+#[test]
+fn a_long_excess_costs_memory_for_each_node() {
+    // The first node has an edge to each of the others, one for each signal.
+    let case = |bits| {
+        let state = json!({"name": "s", "costs": [[0, 1], [(0..100).collect::<Vec<_>>(), 0]], "next": "s"});
+        let game = json!({"players": [{"actions": 2}, {"actions": 100}], "horizon": 2, "states": [state]});
+        let edges: Value = (0..100).map(|signal| json!([signal, 0, signal + 1])).collect();
+        let mut nodes = vec![json!({"step": 1, "state": 0, "action": 1}); 101];
+        nodes[0] = json!({"step": 0, "state": 0, "action": 1, "next": edges});
+        let case = Case::new(&game, &json!([{"tail": "uniform"}]), json!([proof(json!(nodes)), proof(known())]));
+        let points = json!({"unit": -(bits as i64), "coefficient_bits": 0, "start": [], "steps": []});
+        case.with("/players/0/proof", json!({"points": points}))
+    };
+    costly(case, 1, 40_000);
+}
+
+#[test]
+fn a_fine_unit_costs_memory_for_each_class() {
+    let case = |bits| {
+        let points = json!({"unit": -(bits as i64), "coefficient_bits": 0, "start": [], "steps": []});
+        crowd(100, 1, "1").with("/players/0/proof", json!({"points": points}))
+    };
+    costly(case, 1, 64_000);
+}
+
+#[test]
+fn one_long_weight_costs_memory_for_each_class() {
+    costly(|digits| crowd(200, 1, &format!("1/{}", power_of_ten(digits))), 1, 8_000);
+}
+
+#[test]
+fn one_long_cost_costs_memory_for_each_signal() {
+    let case = |digits| {
+        let costs = json!([power_of_ten(digits), [(0..200).collect::<Vec<_>>()]]);
+        let game = json!({"players": [{"actions": 1}, {"actions": 200}], "layers": [[{"name": "s", "costs": costs}]]});
+        Case::new(&game, &json!([{"tail": "uniform"}]), json!([proof(known()), proof(known())]))
+    };
+    costly(case, 1, 8_000);
+}
+
+#[test]
+fn a_belief_of_one_knot_costs_memory_for_each_class() {
+    let case = |beliefs| {
+        let steps = json!([{"beliefs": vec![[[0, 1]]; beliefs], "points": []}]);
+        let points = json!({"unit": 0, "coefficient_bits": 0, "start": [], "steps": steps});
+        crowd(100, 1, "1").with("/players/0/proof", json!({"points": points}))
+    };
+    costly(case, 1, 1_500);
+}
+
+#[test]
+fn a_long_claim_costs_the_work_of_putting_it_in_lowest_terms() {
+    costly(|digits| Case::named("match").with("/players/0/gap/upper", json!(power_of_ten(digits))), 1, 50_000);
+}
+
+#[test]
+fn a_short_plan_can_ask_for_an_exponential_walk_unless_its_beliefs_repeat() {
+    // The first action is best at every belief, but only because the second profile is so rare.
+    let case = |variety: usize| {
+        let state = json!({"name": "s", "costs": [[[0, 1], [1, 0]], 0], "next": "s"});
+        let game = json!({"players": [{"actions": 2}, {"actions": 2}], "horizon": 24, "states": [state]});
+        let rule = |step: usize| {
+            let below = 4 + step % variety;
+            json!([[[1, 0], [format!("1/{below}"), format!("{}/{below}", below - 1)]]])
+        };
+        let rare = json!({"weight": "1e-15", "layers": (0..24).map(rule).collect::<Value>()});
+        let node = |step: usize| {
+            let next = if step < 23 { json!([[0, 0, step + 1], [1, 0, step + 1]]) } else { json!([]) };
+            json!({"step": step, "state": 0, "action": 0, "next": next})
+        };
+        let proofs = json!([proof((0..24).map(node).collect()), proof(known())]);
+        Case::new(&game, &json!([{"tail": [[[1, 0], ["2/3", "1/3"]]]}, rare]), proofs)
+    };
+    costly(case, 1, 24);
+}
+
+#[test]
+fn pure_rows_hash_apart_so_that_finding_classes_is_not_quadratic() {
+    let (case, hasher) = (Case::named("match"), RandomState::new());
+    let hash = |profile: usize| hasher.hash_one(case.list.all()[profile].row(&case.game, 0, StateId(0), PlayerId(0)));
+    assert_ne!(hash(0), hash(1));
+}
