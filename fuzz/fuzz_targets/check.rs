@@ -1,0 +1,127 @@
+//! The checker is sound: no edit of a valid certificate proves a claim that the true gap contradicts.
+//!
+//! The input picks a stored case and a player, and the rest is a list of edits to that player's proof.
+//! The edits keep the JSON's shape, so nearly every input reaches the rules. The claims are then the
+//! true value and bounds so wide that they say nothing. If that is accepted, each bound in turn is moved
+//! just past the true gap, and must be refused.
+
+#![no_main]
+
+use std::sync::LazyLock;
+
+use gapcert_check::{Certificate, check};
+use gapcert_model::{Game, Profiles, Rational, ReadOptions};
+use libfuzzer_sys::arbitrary::{Result, Unstructured};
+use libfuzzer_sys::fuzz_target;
+use serde_json::{Value, json};
+
+/// A fraction of a second, and 4 MB of memory.
+const WORK: u64 = 200_000_000;
+
+struct Case {
+    game: Game,
+    list: Profiles,
+    stored: Value,
+}
+
+static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
+    let written = include_str!("../../crates/check/tests/cases/written.jsonl");
+    let drawn = include_str!("../../crates/check/tests/cases/drawn.jsonl");
+    let read = |line| {
+        let stored: Value = serde_json::from_str(line).unwrap();
+        let game = Game::from_json(&stored["game"].to_string(), &ReadOptions::default()).unwrap();
+        let list = Profiles::from_json(&game, &stored["profiles"].to_string(), &ReadOptions::default()).unwrap();
+        Case { game, list, stored }
+    };
+    written.lines().chain(drawn.lines()).map(read).collect()
+});
+
+/// Descends into `value`, and changes what is there.
+fn edit(value: &mut Value, input: &mut Unstructured<'_>) -> Result<()> {
+    let choice: u8 = input.arbitrary()?;
+    let mut pick = |count| input.choose_index(count);
+    match value {
+        Value::Object(fields) if choice < 224 => {
+            let index = pick(fields.len())?;
+            return edit(fields.values_mut().nth(index).unwrap(), input);
+        }
+        Value::Object(fields) => {
+            let key = ["known", "action", "next", "excess", "mixes"][pick(5)?];
+            if fields.remove(key).is_none() {
+                let blanks = [json!(0), json!(1), json!([0, 0]), json!([[0, 0, 0]]), json!([[0, [[0, 1]]]])];
+                fields.insert(key.into(), blanks[pick(blanks.len())?].clone());
+            }
+        }
+        Value::Array(items) if items.is_empty() => items.push(json!([[0, 1]])),
+        Value::Array(items) => {
+            let index = pick(items.len())?;
+            match choice {
+                ..208 => return edit(&mut items[index], input),
+                208..224 => drop(items.remove(index)),
+                224..240 => items.push(items[index].clone()),
+                _ => items[index] = items[pick(items.len())?].clone(),
+            }
+        }
+        Value::Number(number) => {
+            let old = number.as_i128().unwrap();
+            let new = match choice % 8 {
+                0 => old + 1,
+                1 => old - 1,
+                2 => old * 2,
+                3 => old / 2,
+                4 => old + (old >> pick(32)?),
+                5 => old - (old >> pick(32)?),
+                6 => pick(8)? as i128,
+                _ => (1 << pick(65)?) - 1,
+            };
+            *value = serde_json::Number::from_i128(new).map_or(json!(u64::MAX), Value::Number);
+        }
+        Value::String(text) => {
+            // Strings below the claims are integers, or the word "expand".
+            let points = json!({"points": {"unit": -8, "coefficient_bits": 4, "start": [], "steps": []}});
+            *value = match text.parse::<Rational>().map(|number| number.to_integer()) {
+                Ok(number) => json!((number * (choice % 3 + 1) + i16::from(choice / 3 % 3) - 1_u8).to_string()),
+                Err(_) => points,
+            };
+        }
+        _ => {}
+    }
+    Ok(())
+}
+
+fn attack(mut input: Unstructured<'_>) -> Result<()> {
+    let case = input.choose(&CASES)?;
+    let player = input.choose_index(case.game.player_names().len())?;
+    let (truth, mut certificate) = (&case.stored["truth"][player], case.stored["certificate"].clone());
+    let proof = &mut certificate["players"][player];
+    for _ in 0..32 {
+        let Ok(choice @ 1..) = input.arbitrary::<u8>() else { break };
+        match proof.get_mut(["plan", "proof", "plan", "proof", "tail"][usize::from(choice) % 5]) {
+            Some(part) if choice < 255 => drop(edit(part, &mut input)),
+            _ => proof["proof"] = json!("expand"),
+        }
+    }
+
+    let mut accepts = |lower: &Rational, upper: &Rational| {
+        certificate["players"][player]["gap"] = json!({"lower": lower.to_string(), "upper": upper.to_string()});
+        let read = Certificate::from_json(&certificate.to_string());
+        read.is_ok_and(|certificate| check(&case.game, &case.list, &certificate, WORK).is_ok())
+    };
+    let number = |text: &str| text.parse::<Rational>().unwrap();
+    let wide = number(&"9".repeat(200));
+    if accepts(&-&wide, &wide) {
+        let past = |end: &str, sign: i8| {
+            let (above, below) = number(truth[end].as_str().unwrap()).into_raw();
+            Rational::new_raw(above * wide.numer() + sign, below * wide.numer())
+        };
+        assert!(!accepts(&past("upper", 1), &wide), "a false lower bound is accepted");
+        assert!(!accepts(&-&wide, &past("lower", -1)), "a false upper bound is accepted");
+    }
+    Ok(())
+}
+
+fuzz_target!(|bytes: &[u8]| {
+    // Raw text tries the parser itself.
+    let _ = str::from_utf8(bytes).map(Certificate::from_json);
+    let _ = attack(Unstructured::new(bytes));
+});
