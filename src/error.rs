@@ -44,6 +44,11 @@ impl Error {
     pub fn input(name: impl Into<String>, problems: impl Into<Problems>) -> Self {
         Self::Input { name: name.into(), problems: problems.into() }
     }
+
+    #[doc(hidden)]
+    pub fn io(action: &'static str, path: &std::path::Path, source: std::io::Error) -> Self {
+        Self::Io { action, name: path.display().to_string(), source }
+    }
 }
 
 /// A problem of data that came from no file.

@@ -8,7 +8,8 @@ pub mod cli;
 mod error;
 #[doc(hidden)]
 pub mod explain;
-mod files;
+#[doc(hidden)]
+pub mod files;
 #[doc(hidden)]
 pub mod formats;
 #[doc(hidden)]
@@ -21,6 +22,8 @@ mod solve;
 mod verify;
 
 pub use arithmetic::parse_number;
+#[doc(hidden)]
+pub use arithmetic::{Rounding, decimal, fraction};
 #[doc(inline)]
 pub use audit::{AuditOptions, Checkpoint, audit};
 pub use error::Error;

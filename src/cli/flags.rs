@@ -89,7 +89,8 @@ fn seconds(text: &str) -> Result<Duration, String> {
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
 
-fn bytes(text: &str) -> Result<u64, String> {
+/// The value parser for a size in bytes.
+pub fn bytes(text: &str) -> Result<u64, String> {
     parse_size::parse_size(text).map_err(|_| "expected a size such as 500M, 8G or 2GiB".into())
 }
 

@@ -3,12 +3,14 @@
 mod audit;
 mod certify;
 mod check;
+mod completions;
 mod convert;
 mod experiments;
 mod explain;
 mod extract;
 mod flags;
 mod learn;
+mod manual;
 mod plan;
 mod progress;
 mod reduce;
@@ -20,6 +22,7 @@ use std::ffi::OsString;
 
 use clap::{Parser, Subcommand};
 
+pub use self::flags::bytes;
 use crate::{Error, Limit, Verdict};
 
 /// Exact, checkable gaps of coarse correlated equilibria in Markov games.
@@ -63,6 +66,10 @@ enum Command {
     Convert(convert::Convert),
     /// List every problem of a game and its profile lists, or summarise them
     Validate(validate::Validate),
+    /// Print a shell's completion script
+    Completions(completions::Completions),
+    /// Print a manual page, or write them all
+    Manual(manual::Manual),
 }
 
 impl Command {
@@ -80,6 +87,8 @@ impl Command {
             Self::Extract(command) => command.run(),
             Self::Convert(command) => command.run(),
             Self::Validate(command) => command.run(),
+            Self::Completions(command) => command.run(),
+            Self::Manual(command) => command.run(),
         }
     }
 }

@@ -36,7 +36,7 @@ policies = [np.full((PROFILES, STEPS, 3, len(own)), np.nan) for own in ACTIONS]
 for state, (first, second) in enumerate(COUNTS):
     rewards[:, state, :first, :second] = random.integers(-9, 10, (2, first, second))
     transitions[state, :first, :second] = rows((first, second), 3)
-    for policy, count in zip(policies, (first, second)):
+    for policy, count in zip(policies, (first, second), strict=True):
         policy[:, :, state, :count] = rows((PROFILES, STEPS), count)
 
 
@@ -46,11 +46,14 @@ def write_json() -> None:
             "name": STATES[state],
             "actions": [ACTIONS[0][:first], ACTIONS[1][:second]],
             "rewards": rewards[:, state, :first, :second].tolist(),
-            "next": [[dict(zip(STATES, row)) for row in part] for part in transitions[state, :first, :second].tolist()],
+            "next": [
+                [dict(zip(STATES, row, strict=True)) for row in part]
+                for part in transitions[state, :first, :second].tolist()
+            ],
         }
         for state, (first, second) in enumerate(COUNTS)
     ]
-    players = [{"name": name, "actions": own} for name, own in zip(PLAYERS, ACTIONS)]
+    players = [{"name": name, "actions": own} for name, own in zip(PLAYERS, ACTIONS, strict=True)]
     game = {"players": players, "horizon": "infinite", "discount": 0.9, "states": states}
     profiles = [
         {
@@ -58,7 +61,8 @@ def write_json() -> None:
             "layers": [
                 {
                     name: [
-                        policy[index, step, state, :count].tolist() for policy, count in zip(policies, COUNTS[state])
+                        policy[index, step, state, :count].tolist()
+                        for policy, count in zip(policies, COUNTS[state], strict=True)
                     ]
                     for state, name in enumerate(STATES)
                 }

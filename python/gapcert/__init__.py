@@ -1,0 +1,66 @@
+"""Exact, checkable gaps of coarse correlated equilibria in Markov games.
+
+>>> import gapcert
+>>> game = gapcert.Game.from_arrays(costs=[[[0, 1]]], horizon=1)
+>>> profiles = gapcert.Profiles.from_arrays(game, [[[["2/3", "1/3"]]]])
+>>> result = gapcert.certify(game, profiles)
+>>> result.gap.upper
+Fraction(1, 3)
+>>> gapcert.check(game, profiles, result.certificate).gap == result.gap
+True
+"""
+
+from . import _native, adapters, reduce
+from ._audit import Audit, Checkpoint, Run
+from ._display import Picture
+from ._errors import BrokenRunError, Error, FileError, InputError, InvalidCertificateError, LimitError, UsageError
+from ._explain import Explanation, explain
+from ._extract import Candidate, Extraction, extract
+from ._gaps import Certificate, Certified, certify, check
+from ._learn import Plan, learn, plan
+from ._model import Game, Profiles, State
+from ._recorder import Recorder
+from ._reports import Enclosure, PlayerReport, Repairs, Report
+from ._size import Size, size
+from ._sweep import audit
+
+__version__ = _native.VERSION
+
+__all__ = [
+    "Audit",
+    "BrokenRunError",
+    "Candidate",
+    "Certificate",
+    "Certified",
+    "Checkpoint",
+    "Enclosure",
+    "Error",
+    "Explanation",
+    "Extraction",
+    "FileError",
+    "Game",
+    "InputError",
+    "InvalidCertificateError",
+    "LimitError",
+    "Picture",
+    "Plan",
+    "PlayerReport",
+    "Profiles",
+    "Recorder",
+    "Repairs",
+    "Report",
+    "Run",
+    "Size",
+    "State",
+    "UsageError",
+    "adapters",
+    "audit",
+    "certify",
+    "check",
+    "explain",
+    "extract",
+    "learn",
+    "plan",
+    "reduce",
+    "size",
+]

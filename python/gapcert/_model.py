@@ -1,0 +1,313 @@
+"""Games and lists of profiles."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
+
+from . import _arrays, _display, _native, _numbers
+from ._arrays import ArrayLike
+from ._errors import UsageError
+from ._numbers import Number
+from ._reports import Objective, Repairs, expect
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Path: TypeAlias = str | os.PathLike[str]
+
+
+def reading(
+    strict: bool, sum_tolerance: Number | None, fill_missing: bool = False, count_from: int | None = None
+) -> _native.Reading:
+    tolerance = _numbers.optional("sum_tolerance", sum_tolerance)
+    if tolerance is not None and (strict or tolerance[0] < 0):
+        raise UsageError("sum_tolerance: expected a number of at least 0, and no strict=True with it")
+    if count_from not in (None, 0, 1):
+        raise UsageError("count_from: expected 0 or 1")
+    return bool(strict), tolerance, bool(fill_missing), None if count_from is None else bool(count_from)
+
+
+def _repairs(repaired: _native.Repaired) -> Repairs:
+    rows, change, filled = repaired
+    return Repairs({"rows": rows, "largest_change": _native.fraction_text(change), "filled_rows": filled})
+
+
+@dataclass(frozen=True)
+class State:
+    """A state's name, and the names of each player's actions there."""
+
+    name: str
+    actions: tuple[tuple[str, ...], ...]
+
+
+class Game:
+    """A Markov game with exact rational data. It never changes.
+
+    Make one with `from_arrays`, `from_json` or `load`. Each repairs a row of probabilities that misses 1 by at
+    most `sum_tolerance`, 1e-6 by default, and counts it in `repairs`. With `strict=True` such a row is an error.
+    """
+
+    def __init__(self, native: _native.Game) -> None:
+        if not isinstance(native, _native.Game):
+            raise TypeError("make a Game with Game.from_arrays, Game.from_json or Game.load")
+        self._native = native
+
+    @classmethod
+    def from_arrays(
+        cls,
+        *,
+        costs: ArrayLike = None,
+        rewards: ArrayLike = None,
+        transitions: ArrayLike = None,
+        horizon: ArrayLike = None,
+        discount: ArrayLike = None,
+        initial: ArrayLike = None,
+        strict: bool = False,
+        sum_tolerance: Number | None = None,
+    ) -> Game:
+        """Make a game from arrays or nested lists.
+
+        Args:
+            costs, rewards: One of them, as `[player, state, a_1, …, a_m]` if there is a `horizon`, and otherwise
+                with a leading `[step]` axis.
+            transitions: `[state, a_1, …, a_m, next state]`, or with a leading `[step]` axis. A row of zeros ends
+                play. A game of one step needs none.
+            horizon: The number of steps, or `math.inf`.
+            discount: In (0, 1], and 1 by default.
+            initial: A state's index, 0 by default, or a distribution.
+        """
+        arrays = {"costs": costs, "rewards": rewards, "transitions": transitions}
+        arrays |= {"horizon": horizon, "discount": discount, "initial": initial}
+        return cls(_native.Game.from_arrays(_arrays.pack("the game", arrays), reading(strict, sum_tolerance)))
+
+    @classmethod
+    def from_json(
+        cls, data: str | Mapping[str, Any], *, strict: bool = False, sum_tolerance: Number | None = None
+    ) -> Game:
+        """Make a game from the JSON format: as text, or as a dict that may hold arrays and `Fraction`s."""
+        return cls(_native.Game.parse(_arrays.json_text("the game", data), reading(strict, sum_tolerance), None))
+
+    @classmethod
+    def load(
+        cls, path: Path, *, strict: bool = False, sum_tolerance: Number | None = None, count_from: int | None = None
+    ) -> Game:
+        """Read JSON, `.npz`, `.nfg` or a table. `count_from` settles a table that could count from 0 or from 1."""
+        return cls(_native.Game.load(path, reading(strict, sum_tolerance, False, count_from)))
+
+    def save(self, path: Path, *, allow_rounding: bool = False) -> None:
+        """Write the format of the name's extension, whole or not at all. Only `.npz` can need rounding."""
+        self._native.save(path, allow_rounding)
+
+    def to_arrays(self, *, exact: bool = True) -> dict[str, NDArray[Any]]:
+        """The keywords of `from_arrays`, as arrays of `Fraction`s, or else of the nearest floats. NaN is padding."""
+        return _arrays.unpack(self._native.to_arrays(exact))
+
+    def to_json(self) -> str:
+        """The game in the JSON format."""
+        return self._native.to_json()
+
+    @property
+    def name(self) -> str:
+        """The game's title, which may be empty."""
+        return self._native.name()
+
+    @property
+    def players(self) -> tuple[str, ...]:
+        """The players' names."""
+        return tuple(self._native.players())
+
+    @property
+    def objective(self) -> Objective:
+        """Whether the game is written in costs or in rewards."""
+        return cast(Objective, self._native.objective())
+
+    @property
+    def horizon(self) -> int | None:
+        """The number of steps, or None if it is infinite."""
+        return self._native.horizon()
+
+    @property
+    def discount(self) -> Fraction:
+        """The discount, in (0, 1]."""
+        return _numbers.fraction(self._native.discount())
+
+    @property
+    def is_stationary(self) -> bool:
+        """Whether every step has the same states."""
+        return self._native.is_stationary()
+
+    @property
+    def repairs(self) -> Repairs:
+        """What reading changed."""
+        return _repairs(self._native.repairs())
+
+    def states(self, step: int = 0) -> tuple[State, ...]:
+        """The states of a step, counted from 0, in the order of the arrays' axes."""
+        states = self._native.states(_numbers.whole("step", step))
+        if not states:
+            raise UsageError(f"step: expected a number below the horizon of {self.horizon}, found {step}")
+        return tuple(State(name, tuple(map(tuple, actions))) for name, actions in states)
+
+    def __eq__(self, other: object) -> bool:
+        return self.to_json() == other.to_json() if isinstance(other, Game) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.players, self.horizon))
+
+    def __getstate__(self) -> tuple[str, _native.Repaired]:
+        return self.to_json(), self._native.repairs()
+
+    def __setstate__(self, state: tuple[str, _native.Repaired]) -> None:
+        self._native = _native.Game.parse(state[0], reading(True, None), state[1])
+
+    def _facts(self) -> dict[str, object]:
+        discount = _numbers.decimal(self.discount)
+        return {"players": len(self.players), "horizon": self.horizon or "infinite", "discount": discount}
+
+    def __repr__(self) -> str:
+        facts = ", ".join(f"{name} {value}" for name, value in self._facts().items())
+        return f"<Game {self.name!r} in {self.objective}: {facts}>"
+
+    def _repr_html_(self) -> str:
+        facts = {"game": self.name, "objective": self.objective, **self._facts(), "players": ", ".join(self.players)}
+        return _display.table(list(facts), [list(facts.values())])
+
+
+def by_player(game: Game, stem: str, arrays: Iterable[ArrayLike]) -> dict[str, ArrayLike]:
+    """One array per player, from a sequence in the players' order or a dict by their names."""
+    if isinstance(arrays, Mapping):
+        if set(arrays) != set(game.players):
+            raise _arrays.refusal("the profiles", f"expected the keys {list(game.players)}, found {list(arrays)}")
+        arrays = [arrays[name] for name in game.players]
+    named = {f"{stem}_{player}": array for player, array in enumerate(arrays)}
+    if len(named) != len(game.players):
+        cause = f"expected one {stem} array for each of the {len(game.players)} players, found {len(named)}"
+        raise _arrays.refusal("the profiles", cause)
+    return named
+
+
+class Profiles:
+    """A weighted list of product Markov profiles for one game. It never changes.
+
+    Make one with `from_arrays`, `from_json` or `load`. `strict` and `sum_tolerance` are as for a `Game`. With
+    `fill_missing=True`, a row that is missing, all zeros or all NaN is made uniform, and counted in `repairs`.
+    """
+
+    def __init__(self, game: Game, native: _native.Profiles) -> None:
+        if not isinstance(native, _native.Profiles):
+            raise TypeError("make Profiles with Profiles.from_arrays, Profiles.from_json or Profiles.load")
+        self._game, self._native = game, native
+
+    @classmethod
+    def from_arrays(
+        cls,
+        game: Game,
+        policies: Iterable[ArrayLike],
+        weights: ArrayLike = None,
+        *,
+        tail: str | Iterable[ArrayLike] | None = None,
+        strict: bool = False,
+        sum_tolerance: Number | None = None,
+        fill_missing: bool = False,
+    ) -> Profiles:
+        """Make a list from arrays or nested lists.
+
+        Args:
+            policies: One array per player, in order or in a dict by name: `[profile, step, state, action]`, or
+                `[profile, state, action]` for the same rows at every step.
+            weights: `[profile]`, all 1 by default. They are divided by their sum.
+            tail: What is played if the steps end before the horizon: "uniform", or one
+                `[profile, state, action]` array per player.
+        """
+        arrays = by_player(expect("game", game, Game), "policy", policies) | {"weights": weights}
+        arrays |= {"tail": tail} if tail is None or isinstance(tail, str) else by_player(game, "tail", tail)
+        options = reading(strict, sum_tolerance, fill_missing)
+        return cls(game, _native.Profiles.from_arrays(game._native, _arrays.pack("the profiles", arrays), options))
+
+    @classmethod
+    def from_json(
+        cls,
+        game: Game,
+        data: str | Mapping[str, Any] | Sequence[Mapping[str, Any]],
+        *,
+        strict: bool = False,
+        sum_tolerance: Number | None = None,
+        fill_missing: bool = False,
+    ) -> Profiles:
+        """Make a list from the JSON format: as text, or as dicts that may hold arrays and `Fraction`s."""
+        text, options = _arrays.json_text("the profiles", data), reading(strict, sum_tolerance, fill_missing)
+        return cls(game, _native.Profiles.parse(expect("game", game, Game)._native, text, options, None))
+
+    @classmethod
+    def load(
+        cls,
+        game: Game,
+        path: Path,
+        *,
+        strict: bool = False,
+        sum_tolerance: Number | None = None,
+        fill_missing: bool = False,
+        count_from: int | None = None,
+    ) -> Profiles:
+        """Read JSON, JSON Lines, `.npz` or a table. `count_from` is as for `Game.load`."""
+        options = reading(strict, sum_tolerance, fill_missing, count_from)
+        return cls(game, _native.Profiles.load(expect("game", game, Game)._native, path, options))
+
+    def save(self, path: Path, *, allow_rounding: bool = False) -> None:
+        """Write the format of the name's extension, whole or not at all. Only `.npz` can need rounding."""
+        self._native.save(self._game._native, path, allow_rounding)
+
+    def to_arrays(self, *, exact: bool = True) -> dict[str, Any]:
+        """The keywords of `from_arrays`, as arrays of `Fraction`s, or else of the nearest floats. NaN is padding."""
+        arrays: dict[str, Any] = _arrays.unpack(self._native.to_arrays(self._game._native, exact))
+        if "tail" in arrays:
+            arrays["tail"] = str(arrays["tail"])
+        for stem, keyword in (("policy", "policies"), ("tail", "tail")):
+            if f"{stem}_0" in arrays:
+                arrays[keyword] = [arrays.pop(f"{stem}_{player}") for player in range(len(self._game.players))]
+        return arrays
+
+    def to_json(self) -> str:
+        """The list in the JSON format."""
+        return self._native.to_json(self._game._native)
+
+    def prefix(self, count: int) -> Profiles:
+        """The list of the first `count` profiles."""
+        return Profiles(self._game, self._native.prefix(_numbers.whole("count", count)))
+
+    @property
+    def game(self) -> Game:
+        """The game that the list was made for."""
+        return self._game
+
+    @property
+    def repairs(self) -> Repairs:
+        """What reading changed."""
+        return _repairs(self._native.repairs())
+
+    def __len__(self) -> int:
+        return self._native.count()
+
+    def __eq__(self, other: object) -> bool:
+        return self.to_json() == other.to_json() if isinstance(other, Profiles) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(len(self))
+
+    def __getstate__(self) -> tuple[Game, str, _native.Repaired]:
+        return self._game, self.to_json(), self._native.repairs()
+
+    def __setstate__(self, state: tuple[Game, str, _native.Repaired]) -> None:
+        self._game, text, repaired = state
+        self._native = _native.Profiles.parse(self._game._native, text, reading(True, None), repaired)
+
+    def __repr__(self) -> str:
+        return f"<Profiles: {len(self)} for {self._game}>"
+
+
+def natives(game: Game, profiles: Profiles) -> tuple[_native.Game, _native.Profiles]:
+    return expect("game", game, Game)._native, expect("profiles", profiles, Profiles)._native

@@ -1,0 +1,104 @@
+"""Recording the policies of a training loop."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from . import _arrays, _native, _numbers
+from ._arrays import ArrayLike
+from ._errors import InputError
+from ._model import Game, Path, Profiles, by_player, reading
+from ._numbers import Number
+from ._reports import expect
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+
+class Recorder:
+    """Appends one profile per episode to a JSON Lines file that `audit` reads.
+
+    Once `append` returns, its profile survives a crash. A crash in the middle of the write can leave part of
+    one line, which readers refuse and `Recorder(game, path, resume=True)` removes.
+
+    Args:
+        path: A name that ends in `.jsonl`.
+        resume: Go on with the run in the file, if there is one; `len(recorder)` is its length. Without this, a
+            file that holds anything is refused.
+        sync: Wait for the disk at each `append`. Without this, profiles survive the process but not the machine.
+        strict, sum_tolerance, fill_missing: As for `Profiles.from_arrays`.
+    """
+
+    #: The rows that this recorder repaired, and those that it made uniform. The file has the results.
+    repaired_rows: int
+    filled_rows: int
+
+    def __init__(
+        self,
+        game: Game,
+        path: Path,
+        *,
+        resume: bool = False,
+        sync: bool = True,
+        strict: bool = False,
+        sum_tolerance: Number | None = None,
+        fill_missing: bool = False,
+    ) -> None:
+        self._game, self._path = expect("game", game, Game), path
+        self._read = partial(
+            Profiles.from_arrays, strict=strict, sum_tolerance=sum_tolerance, fill_missing=fill_missing
+        )
+        self._native = _native.Recording(game._native, path, resume, sync, reading(strict, sum_tolerance, fill_missing))
+        self.repaired_rows = self.filled_rows = 0
+
+    def append(
+        self, policies: Iterable[ArrayLike], *, weight: Number = 1, tail: str | Iterable[ArrayLike] | None = None
+    ) -> None:
+        """Check one profile and write it. A bad one raises `InputError` and leaves the file as it was.
+
+        Args:
+            policies: One array per player, in order or in a dict by name: `[step, state, action]`, or
+                `[state, action]` for the same rows at every step.
+            weight: The profile's weight in the list.
+            tail: What is played if the steps end before the horizon: "uniform", or one `[state, action]` array
+                per player.
+        """
+        try:
+            profile = self._profile(policies, tail)
+        except InputError as error:
+            problems = [problem.removeprefix("profile 1, ") for problem in error.problems]
+            refusal = _arrays.refusal(f"{self._path}, profile {len(self) + 1}", problems[0])
+            refusal.problems = problems
+            raise refusal from None
+        self._native.append(profile._native, _numbers.exact("weight", weight))
+        rows, _, filled = profile._native.repairs()
+        self.repaired_rows += rows
+        self.filled_rows += filled
+
+    def _profile(self, policies: Iterable[ArrayLike], tail: str | Iterable[ArrayLike] | None) -> Profiles:
+        def listed(stem: str, arrays: Iterable[ArrayLike]) -> list[ArrayLike]:
+            return [[array] for array in by_player(self._game, stem, arrays).values()]
+
+        tail = tail if tail is None or isinstance(tail, str) else listed("tail", tail)
+        return self._read(self._game, listed("policy", policies), tail=tail)
+
+    def close(self) -> None:
+        """Flush the file to the disk, and let another recorder open it."""
+        self._native.close()
+
+    def __len__(self) -> int:
+        return self._native.count()
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Recorder of {self._path}: {len(self)} profiles>"
