@@ -1,6 +1,7 @@
 //! The tests of gapcert as users see it. They share one binary, so that they link once.
 
 mod audit;
+mod browser;
 mod cases;
 mod commands;
 mod docs;
