@@ -44,7 +44,8 @@ impl Certify {
 
         let mut options = self.limits.options();
         let line = progress::Line::follow(&mut options);
-        options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
+        // Reading the files counts toward the limit.
+        options.time_limit = options.effective_time_limit().map(|limit| limit.saturating_sub(started.elapsed()));
         let result = certify(&game, &profiles, &options)?;
         if self.verify {
             line.say("checking the certificate");
@@ -63,6 +64,9 @@ impl Certify {
             gap::text(&result.report, result.limit, self.fractions) + verified
         };
         printer.print(json, text)?;
-        Ok(Exit::of(result.report.verdict, result.limit))
+        let exit = Exit::of(result.report.verdict, result.limit);
+        // The process is about to end, and freeing a large game piece by piece takes a tenth of a quick run.
+        std::mem::forget((game, profiles, result));
+        Ok(exit)
     }
 }

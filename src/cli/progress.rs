@@ -6,7 +6,6 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::terminal;
-use crate::solve::DEFAULT_TIME;
 use crate::{CertifyOptions, Progress};
 
 /// A line on standard error that is cleared when this is dropped.
@@ -17,10 +16,9 @@ impl Line {
     pub fn follow(options: &mut CertifyOptions) -> Self {
         let style = ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}").expect("the template is valid");
         let line = Self(ProgressBar::new_spinner().with_style(style));
-        let goal = match (options.time_limit, options.tolerance.is_some()) {
-            (Some(limit), _) => format!("for up to {} s", limit.as_secs_f64()),
-            (None, true) => "until it meets the tolerance".into(),
-            (None, false) => format!("for up to {} s", DEFAULT_TIME.as_secs()),
+        let goal = match options.effective_time_limit() {
+            Some(limit) => format!("for up to {} s", limit.as_secs_f64()),
+            None => "until it meets the tolerance".into(),
         };
         let bar = line.0.clone();
         options.progress = Some(Arc::new(move |progress| match progress {

@@ -5,6 +5,8 @@
 //! beyond the best action. Numbers are integers over one denominator per class and step, so no gcd is
 //! taken, and they are computed in place.
 
+use std::ops::Range;
+
 use gapcert_model::{Game, PlayerId};
 use rayon::prelude::*;
 
@@ -197,6 +199,17 @@ struct Backup<'a> {
     short: usize,
 }
 
+/// What all slots of one class share.
+struct Known<'a> {
+    class: usize,
+    /// The denominator of the following step's values, and their numerators at this step's width.
+    below: &'a [u64],
+    future: &'a [u64],
+}
+
+/// The limbs of output above which one class's work is worth sharing between threads.
+const SPLIT: usize = 4_096;
+
 impl Backup<'_> {
     fn class(&self, class: usize, values: &mut [u64], advantages: &mut [u64], scratch: &mut [u64]) {
         let (width, next_class) = (self.width, self.stage.next_class[class]);
@@ -213,10 +226,36 @@ impl Backup<'_> {
         limbs::add_product(&mut values[..width], later_below, mean);
         advantages[..width].copy_from_slice(&values[..width]);
 
-        for (slot, &state) in self.reach.states.iter().enumerate() {
+        let known = Known { class, below: later_below, future };
+        self.slots(&known, 0..self.reach.states.len(), &mut values[width..], &mut advantages[width..], mean);
+    }
+
+    /// Fills in a range of slots, whose numbers `values` and `advantages` hold. A large range is halved among threads.
+    fn slots(
+        &self,
+        known: &Known<'_>,
+        slots: Range<usize>,
+        values: &mut [u64],
+        advantages: &mut [u64],
+        mean: &mut [u64],
+    ) {
+        let (width, &Known { class, below: later_below, future }) = (self.width, known);
+        let offset = |slot: usize| (self.starts[slot] - self.starts[slots.start]) * width;
+        if slots.len() > 1 && advantages.len() > SPLIT {
+            let middle = slots.start + slots.len() / 2;
+            let (values, advantages) =
+                (values.split_at_mut((middle - slots.start) * width), advantages.split_at_mut(offset(middle)));
+            rayon::join(
+                || self.slots(known, slots.start..middle, values.0, advantages.0, mean),
+                || self.slots(known, middle..slots.end, values.1, advantages.1, &mut vec![0; self.short]),
+            );
+            return;
+        }
+        for (slot, value) in slots.clone().zip(values.chunks_exact_mut(width)) {
+            let state = self.reach.states[slot];
             let position = self.stage.reach.slot(state);
             let spot = &self.stage.spots[position];
-            let totals = &mut advantages[self.starts[slot] * width..self.starts[slot + 1] * width];
+            let totals = &mut advantages[offset(slot)..offset(slot + 1)];
             let options = self.payoffs.cells[position].iter().zip(&self.payoffs.arrivals[position]);
             for (total, (cells, arrivals)) in totals.chunks_exact_mut(width).zip(options) {
                 // Short numbers are summed over the signals first, so that each long one is multiplied once.
@@ -241,7 +280,6 @@ impl Backup<'_> {
                     limbs::add_product(total, &future[following.slot(arrivals[0].state) * width..][..width], mean);
                 }
             }
-            let value = &mut values[(slot + 1) * width..][..width];
             let least =
                 totals.chunks_exact(width).reduce(|least, total| if limbs::less(total, least) { total } else { least });
             value.copy_from_slice(least.expect("there is an action"));

@@ -198,8 +198,13 @@ impl<'a> Job<'a> {
         self.players.iter().filter_map(Player::refiner).map(Refiner::certificate_bytes).sum()
     }
 
+    /// What follows the last round: reducing the values, and making and writing the certificate.
     fn seconds_to_write(&self) -> f64 {
-        0.05 + 2e-8 * self.certificate_bytes()
+        0.05 + 0.1 * self.problem.seconds + 2e-8 * (self.certificate_bytes() + self.plan_bytes())
+    }
+
+    fn plan_bytes(&self) -> f64 {
+        self.players.iter().filter_map(Player::refiner).map(Refiner::plan_bytes).sum()
     }
 
     /// Narrows the enclosures until the goals are met, or returns the limit that came first.

@@ -78,7 +78,7 @@ pub fn certify(game: &Game, profiles: &Profiles, options: &CertifyOptions) -> Re
 }
 
 fn budget(options: &CertifyOptions) -> Budget {
-    let limit = options.time_limit.or(options.tolerance.is_none().then_some(DEFAULT_TIME));
+    let limit = options.effective_time_limit();
     let memory = usize::try_from(options.memory_limit.unwrap_or(DEFAULT_MEMORY)).unwrap_or(usize::MAX);
     Budget::new(limit.and_then(|limit| Instant::now().checked_add(limit)), memory, options.interrupt.clone())
 }

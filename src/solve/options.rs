@@ -74,3 +74,10 @@ pub enum Progress {
         upper: f64,
     },
 }
+
+impl CertifyOptions {
+    /// The time limit that was given, or the default if there is no tolerance either.
+    pub(crate) fn effective_time_limit(&self) -> Option<Duration> {
+        self.time_limit.or(self.tolerance.is_none().then_some(super::DEFAULT_TIME))
+    }
+}

@@ -2,6 +2,7 @@
 //! and each player's informed problem.
 
 use std::ops::Range;
+use std::time::Instant;
 
 use gapcert_check::certificate::{ClassValues, Exact, TailValues};
 use gapcert_model::{Game, PlayerId, Profile, Profiles, Rational};
@@ -30,6 +31,8 @@ pub struct Problem<'a> {
     /// By player.
     followed: Vec<Followed>,
     pub players: Vec<(Deviator, Search)>,
+    /// How long all this took to compute.
+    pub seconds: f64,
 }
 
 /// A player's costs under each class of the list.
@@ -49,6 +52,7 @@ pub struct Totals {
 
 impl<'a> Problem<'a> {
     pub fn new(game: &'a Game, list: &Profiles, budget: &Budget) -> Result<Self, Limit> {
+        let started = Instant::now();
         let (positions, profiles): (Vec<usize>, Vec<&Profile>) =
             list.all().iter().enumerate().filter(|(_, profile)| !profile.weight.is_zero()).unzip();
         let weights: Vec<Quotient> = profiles.iter().map(|profile| (&profile.weight).into()).collect();
@@ -71,7 +75,16 @@ impl<'a> Problem<'a> {
         };
         let (players, followed) = rayon::join(|| ids.par_iter().map(deviate).collect::<Result<_, Limit>>(), follow);
         let (followed, view) = followed?;
-        Ok(Self { game, positions, weights, timetable, view, followed, players: players? })
+        Ok(Self {
+            game,
+            positions,
+            weights,
+            timetable,
+            view,
+            followed,
+            players: players?,
+            seconds: started.elapsed().as_secs_f64(),
+        })
     }
 
     /// The sums over the list's first `count` profiles. It adds to `earlier` if that covers no more of them.

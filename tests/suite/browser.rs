@@ -58,7 +58,9 @@ fn the_page_shows_its_pictures_switches_its_axes_and_keeps_names_as_text() {
     let pictures = seen["before"][0].as_u64().unwrap();
     assert!(pictures >= 2, "{seen}");
     assert_eq!([&seen["before"], &seen["after"]], [&json!([pictures, 0]), &json!([0, pictures])]);
-    let has = |list: &str, part: &str| seen[list].as_array().unwrap().iter().any(|text| text.as_str().unwrap().contains(part));
+    let has = |list: &str, part: &str| {
+        seen[list].as_array().unwrap().iter().any(|text| text.as_str().unwrap().contains(part))
+    };
     assert!(has("labels", name) && has("labels", "episodes") && has("cells", "0.25"), "{seen}");
     assert_eq!([&seen["injected"], &seen["requests"], &seen["overflows"]], [&json!(0), &json!(0), &json!(false)]);
 }

@@ -158,6 +158,12 @@ impl<'a> Refiner<'a> {
         self.lower.as_ref().map_or(0.0, |lower| lower[1].certificate_bytes)
     }
 
+    /// A bound on the plan's part of the certificate.
+    pub fn plan_bytes(&self) -> f64 {
+        let choices = self.upper[1].menus.iter().flatten().flat_map(|menu| &menu.choices);
+        choices.map(|choice| 48 + 16 * choice.children.len()).sum::<usize>() as f64
+    }
+
     pub fn memory(&self) -> usize {
         self.lower.as_ref().map_or(0, |lower| lower[0].memory.max(lower[1].memory))
     }
