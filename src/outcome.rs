@@ -123,11 +123,6 @@ impl Report {
         let players: Vec<PlayerReport> =
             names.zip(results).map(|(name, (value, gap))| PlayerReport { name, value, gap }).collect();
         let gap = Enclosure::largest(players.iter().map(|player| &player.gap));
-        let mut repairs = list.repairs().clone();
-        repairs.rows += game.repairs().rows;
-        if exceeds(&game.repairs().largest_change, &repairs.largest_change) {
-            repairs.largest_change = game.repairs().largest_change.clone();
-        }
         Self {
             exact: players.iter().all(|player| player.gap.is_exact()),
             verdict: epsilon.map(|epsilon| gap.verdict(epsilon)),
@@ -137,7 +132,24 @@ impl Report {
             profiles: count,
             gap,
             players,
-            repairs,
+            repairs: all_repairs(game, Some(list)),
         }
     }
+}
+
+/// The repairs of a game and a list, together.
+pub(crate) fn all_repairs(game: &Game, list: Option<&Profiles>) -> Repairs {
+    total_repairs(std::iter::once(game.repairs()).chain(list.map(Profiles::repairs)))
+}
+
+pub(crate) fn total_repairs<'a>(parts: impl Iterator<Item = &'a Repairs>) -> Repairs {
+    let mut total = Repairs::default();
+    for part in parts {
+        total.rows += part.rows;
+        total.filled_rows += part.filled_rows;
+        if exceeds(&part.largest_change, &total.largest_change) {
+            total.largest_change = part.largest_change.clone();
+        }
+    }
+    total
 }

@@ -5,8 +5,8 @@ use std::path::Path;
 use gapcert_model::{ReadOptions, Repairs};
 use serde_json::{Value, json};
 
-use super::validate::{repairs_json, repairs_text};
 use super::{Format, SaveOptions, Saved, load_game, load_profiles, save};
+use crate::report::repairs;
 use crate::report::table::counted;
 use crate::{Error, files};
 
@@ -50,7 +50,7 @@ impl Converted {
             "rounded": self.saved.rounded,
             "names_dropped": self.saved.names_dropped,
             "negated": self.saved.negated,
-            "repairs": repairs_json(&self.repairs),
+            "repairs": repairs::json(&self.repairs),
         })
     }
 
@@ -62,7 +62,7 @@ impl Converted {
             count => format!("with {} rounded", counted(count, "number")),
         };
         let mut lines = vec![format!("wrote {what} to {} as {}, {how}", self.output, self.saved.format.extension())];
-        lines.extend(repairs_text(&self.repairs));
+        lines.extend(repairs::clause(&self.repairs));
         lines.extend(self.saved.names_dropped.then(|| "names that the format cannot hold became positions".into()));
         lines.extend(self.saved.negated.then(|| "costs became rewards of the opposite sign; no gap changes".into()));
         lines.join("\n  ") + "\n"

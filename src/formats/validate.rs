@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::{load_game, load_profiles};
 use crate::arithmetic::fraction;
+use crate::report::repairs;
 use crate::report::table::{counted, printable};
 use crate::{Error, files};
 
@@ -67,7 +68,7 @@ impl Validation {
                 "valid": summary.is_some(),
                 "problems": problems.collect::<Vec<_>>(),
                 "summary": summary.map(|summary| &summary.fields),
-                "repairs": summary.map(|summary| repairs_json(&summary.repairs)),
+                "repairs": summary.map(|summary| repairs::json(&summary.repairs)),
             })
         };
         json!({"valid": self.is_valid(), "files": self.0.iter().map(file).collect::<Vec<_>>()})
@@ -79,7 +80,10 @@ impl Validation {
             let (verdict, lines) = match &finding.outcome {
                 Ok(summary) => {
                     let what = if finding.kind == "game" { "a valid game" } else { "a valid profile list" };
-                    (what.into(), [summary.lines.clone(), repairs_text(&summary.repairs)].concat())
+                    (
+                        what.into(),
+                        summary.lines.iter().cloned().chain(repairs::clause(&summary.repairs)).collect::<Vec<_>>(),
+                    )
                 }
                 Err(problems) => {
                     let stopped = if problems.len() >= limits::PROBLEMS { ", at which reading stopped" } else { "" };
@@ -145,16 +149,4 @@ fn of_profiles(profiles: &Profiles) -> Summary {
         }
     }
     Summary { fields, lines: vec![line], repairs: profiles.repairs().clone() }
-}
-
-pub(super) fn repairs_json(repairs: &Repairs) -> Value {
-    json!({"rows": repairs.rows, "largest_change": fraction(&repairs.largest_change), "filled_rows": repairs.filled_rows})
-}
-
-pub(super) fn repairs_text(repairs: &Repairs) -> Vec<String> {
-    let (rows, change) = (counted(repairs.rows, "row"), brief(&repairs.largest_change));
-    let repaired = (repairs.rows > 0).then(|| format!("{rows} repaired to sum to 1, by at most {change}"));
-    let filled =
-        (repairs.filled_rows > 0).then(|| format!("{} made uniform", counted(repairs.filled_rows, "missing row")));
-    repaired.into_iter().chain(filled).collect()
 }

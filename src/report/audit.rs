@@ -2,11 +2,12 @@
 
 use serde_json::{Value, json};
 
+use super::repairs;
 use super::table::{columns, counted, printable};
 use crate::arithmetic::{Rounding, decimal, fraction};
 use crate::audit::statistics::{Spread, Statistics};
 use crate::audit::{Audit, Checkpoint, RunAudit};
-use crate::reduce::extremes;
+use crate::outcome::total_repairs;
 use crate::{Enclosure, Limit};
 
 /// Significant digits for people, and for programs that read floats.
@@ -144,16 +145,8 @@ pub(super) fn notes(audit: &Audit) -> Vec<String> {
             None => format!("No checkpoint is certified for {claim}."),
         });
     }
-    let repairs = || audit.runs.iter().filter_map(|run| Some(&run.checkpoints.last()?.report.repairs));
-    if let Some((_, most)) = extremes(repairs().filter(|own| own.rows > 0).map(|own| &own.largest_change)) {
-        let rows = counted(repairs().map(|own| own.rows).sum(), "row");
-        notes.push(format!(
-            "The gaps are those of the data with {rows} repaired, by at most {}.",
-            decimal(most, 2, Rounding::Up)
-        ));
-    }
-    let filled: usize = repairs().map(|own| own.filled_rows).sum();
-    notes.extend((filled > 0).then(|| format!("Made {} uniform.", counted(filled, "missing row"))));
+    let repaired = audit.runs.iter().filter_map(|run| Some(&run.checkpoints.last()?.report.repairs));
+    notes.extend(repairs::line(&total_repairs(repaired)));
     for run in &audit.runs {
         let name = &run.name;
         notes.extend(run.error.as_ref().map(|error| format!("Broken: {error}")));

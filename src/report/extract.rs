@@ -4,7 +4,8 @@ use num_traits::Zero;
 use serde_json::{Value, json};
 
 use super::gap;
-use super::reduction::{all_repairs_json, all_repairs_text, exact};
+use super::reduction::exact;
+use super::repairs;
 use super::table::{columns, counted};
 use crate::arithmetic::{Rounding, decimal, fraction};
 use crate::reduce::{Candidate, Extraction, ExtractionBound};
@@ -37,7 +38,7 @@ pub fn json(Extracted { bimatrix, profiles, extraction, ranked, certified }: Ext
             "profiles": promised.profiles,
         });
     }
-    report["repairs"] = all_repairs_json(bimatrix, Some(profiles));
+    report["repairs"] = repairs::inputs_json(bimatrix, Some(profiles));
     report
 }
 
@@ -76,7 +77,7 @@ pub fn text(Extracted { bimatrix, profiles, extraction, ranked, certified }: Ext
         }
         text += &format!("\n{}", columns(&rows));
     }
-    let Some((certified, promised)) = certified else { return text + &all_repairs_text(bimatrix, Some(profiles)) };
+    let Some((certified, promised)) = certified else { return text + &repairs::inputs_text(bimatrix, Some(profiles)) };
     let [first, second] = promised.gaps.each_ref().map(|gap| exact(gap, Rounding::Up));
     format!(
         "{text}\nThe list: {}\nWith T = {} and gaps of at most {first} and {second} in F_H(M), some candidate has a Nash gap\n\

@@ -4,6 +4,7 @@ use gapcert_model::{Objective, Rational};
 use num_traits::{Signed, Zero};
 use serde_json::{Value, json};
 
+use super::repairs;
 use super::table::{columns, counted, printable};
 use crate::arithmetic::{Rounding, decimal, fraction};
 use crate::{Enclosure, Limit, Report, Verdict};
@@ -29,11 +30,7 @@ pub fn json(report: &Report, limit: Option<Limit>) -> Value {
         "objective": report.objective.word(),
         "horizon": report.horizon,
         "profiles": report.profiles,
-        "repairs": {
-            "rows": report.repairs.rows,
-            "largest_change": fraction(&report.repairs.largest_change),
-            "filled_rows": report.repairs.filled_rows,
-        },
+        "repairs": repairs::json(&report.repairs),
     })
 }
 
@@ -92,21 +89,9 @@ pub fn text(report: &Report, limit: Option<Limit>, fractions: bool) -> String {
 /// What the report is about, as it was read.
 fn parsed(report: &Report) -> String {
     let horizon = report.horizon.map_or("an infinite horizon".into(), |steps| counted(steps, "step"));
-    let repairs = &report.repairs;
-    let mut out =
-        format!("{}, {horizon}, {}, ", counted(report.players.len(), "player"), counted(report.profiles, "profile"));
-    out += &match repairs.rows {
-        0 => "no rows repaired".into(),
-        rows => format!(
-            "{} repaired by at most {}",
-            counted(rows, "row"),
-            decimal(&repairs.largest_change, 2, Rounding::Up)
-        ),
-    };
-    if repairs.filled_rows > 0 {
-        out += &format!(", {} made uniform", counted(repairs.filled_rows, "missing row"));
-    }
-    out + ".\n"
+    let (players, profiles) = (counted(report.players.len(), "player"), counted(report.profiles, "profile"));
+    let repairs = repairs::clause(&report.repairs).unwrap_or_else(|| "no rows repaired".into());
+    format!("{players}, {horizon}, {profiles}, {repairs}.\n")
 }
 
 fn summary(gap: &Enclosure, fractions: bool) -> String {

@@ -11,5 +11,6 @@ mod page;
 pub mod plan;
 mod plot;
 pub mod reduction;
+pub mod repairs;
 pub mod size;
 pub mod table;

@@ -2,10 +2,11 @@
 
 use serde_json::{Value, json};
 
+use super::repairs;
 use super::table::{columns, counted, printable};
 use crate::arithmetic::{Rounding, decimal, fraction};
 use crate::reduce::{Normalisation, Reduction, Relation};
-use crate::{Game, Profiles, Rational, Repairs};
+use crate::{Game, Profiles, Rational};
 
 /// A list that was carried across, as it is on the other side.
 #[derive(Debug, Clone, Copy)]
@@ -36,7 +37,7 @@ pub fn json(reduction: &Reduction, carried: Option<Carried<'_>>) -> Value {
     report["carried"] = json!(carried.map(|Carried { profiles, back }| {
         json!({"profiles": profiles.count(), "direction": if back { "back" } else { "forward" }})
     }));
-    report["repairs"] = all_repairs_json(reduction.source(), carried.map(|own| own.profiles));
+    report["repairs"] = repairs::inputs_json(reduction.source(), carried.map(|own| own.profiles));
     report
 }
 
@@ -68,26 +69,7 @@ pub fn text(reduction: &Reduction, carried: Option<Carried<'_>>) -> String {
         let whose = if back { "original" } else { "new" };
         text += &format!("Wrote {} for the {whose} game.\n", counted(profiles.count(), "profile"));
     }
-    text + &all_repairs_text(reduction.source(), carried.map(|own| own.profiles))
-}
-
-pub fn all_repairs_json(game: &Game, profiles: Option<&Profiles>) -> Value {
-    let of = |own: &Repairs| json!({"rows": own.rows, "largest_change": fraction(&own.largest_change), "filled_rows": own.filled_rows});
-    json!({"game": of(game.repairs()), "profiles": profiles.map(|list| of(list.repairs()))})
-}
-
-pub fn all_repairs_text(game: &Game, profiles: Option<&Profiles>) -> String {
-    let mut text = String::new();
-    for (what, own) in [("game", game.repairs())].into_iter().chain(profiles.map(|list| ("list", list.repairs()))) {
-        if own.rows > 0 {
-            let change = decimal(&own.largest_change, 2, Rounding::Up);
-            text += &format!("In the {what}: {} repaired by at most {change}.\n", counted(own.rows, "row"));
-        }
-        if own.filled_rows > 0 {
-            text += &format!("In the {what}: {} made uniform.\n", counted(own.filled_rows, "missing row"));
-        }
-    }
-    text
+    text + &repairs::inputs_text(reduction.source(), carried.map(|own| own.profiles))
 }
 
 fn listed_states(game: &Game) -> usize {

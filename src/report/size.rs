@@ -3,7 +3,8 @@
 use num_bigint::BigInt;
 use serde_json::{Value, json};
 
-use super::reduction::{all_repairs_json, all_repairs_text, exact, normalisation_json, normalisation_text};
+use super::reduction::{exact, normalisation_json, normalisation_text};
+use super::repairs;
 use super::table::{columns, printable};
 use crate::Game;
 use crate::arithmetic::{Rounding, decimal, fraction};
@@ -28,7 +29,7 @@ pub fn json(game: &Game, accounting: &Accounting) -> Value {
     report["of"] = json!(name);
     report["games"] = games.iter().map(|(name, size)| (*name, size_json(size))).collect();
     report["normalisation"] = json!(accounting.normalised.as_ref().map(|(map, _)| normalisation_json(map)));
-    report["repairs"] = all_repairs_json(game, None);
+    report["repairs"] = repairs::inputs_json(game, None);
     report["q"] = json!(accounting.exponents.as_ref().map(|(q, _)| fraction(q)));
     report["d0"] = json!(accounting.exponents.as_ref().map(|(_, d0)| fraction(d0)));
     report["theorem"] = json!(accounting.theorem.as_ref().map(theorem_json));
@@ -97,7 +98,7 @@ pub fn text(game: &Game, accounting: &Accounting) -> String {
         row("dense bits", &|size| size.dense_bits.total().to_string()),
     ];
     let mut text = columns(&rows[usize::from(games.len() == 1)..]) + "\n";
-    text += &all_repairs_text(game, None);
+    text += &repairs::inputs_text(game, None);
     text.extend(accounting.normalised.iter().map(|(map, _)| normalisation_text(map)));
     for (name, size) in &games {
         text += &format!("Longest {name} entry: {}\n", printable(&entry_text(&size.longest)));

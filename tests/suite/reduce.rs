@@ -202,7 +202,7 @@ fn a_repair_of_a_carried_list_is_reported() {
     let sandbox = Sandbox::new();
     sandbox.write("l", r#"{"layers": [[[[0.3333333, 0.3333333, 0.3333333], [1, 0, 0]]]]}"#);
     let line = format!("reduce repeat {RPS} --horizon 2 --profiles l --profiles-output out");
-    assert_eq!(sandbox.run(&format!("{line} --json")).json()["repairs"]["profiles"]["rows"], 1);
+    assert_eq!(sandbox.run(&format!("{line} --json")).json()["repairs"]["rows"], 1);
     assert!(sandbox.run(&line).out.contains("1 row"));
     sandbox.run(&format!("{line} --strict")).refuses(&["--strict"]);
 }

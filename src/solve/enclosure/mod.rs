@@ -247,7 +247,10 @@ impl<'a> Refiner<'a> {
         let by_memory = budget.memory as f64 / (3.0 * last.memory as f64);
         let by_certificate = allowance.certificate_bytes / last.certificate_bytes.max(1.0);
 
-        let affordable = (0.85 * allowance.seconds / self.last_seconds).powf(1.0 / POWER);
+        let within = |seconds: f64| (0.85 * seconds / self.last_seconds).powf(1.0 / POWER);
+        // If its share of the time is too short for a round, the player may take all of it for one more.
+        let affordable = Some(within(allowance.seconds)).filter(|&growth| growth >= 0.8);
+        let affordable = affordable.unwrap_or_else(|| within(budget.seconds_left()).min(USUAL));
         let by_time = if affordable < 1.5 * USUAL { affordable } else { USUAL };
         match () {
             () if by_memory < 1.05 => Err(Limit::Memory),
