@@ -13,6 +13,7 @@ mod extract;
 mod files;
 mod infinite;
 mod learn;
+mod manual;
 mod naive;
 mod nfg;
 mod plan;
