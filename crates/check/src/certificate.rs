@@ -42,8 +42,7 @@ impl Certificate {
                 format!("expected the format {FORMAT:?}, found {found}; the order of arguments is GAME, PROFILES, CERT")
             }
             (_, error) => {
-                let reason: String =
-                    error.iter().flat_map(|error| error.to_string().escape_debug().collect::<Vec<_>>()).collect();
+                let reason = error.map(|error| error.to_string().escape_debug().to_string()).unwrap_or_default();
                 format!("expected a certificate: {}", reason.replace("\\\"", "\""))
             }
         }))

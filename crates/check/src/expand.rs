@@ -63,7 +63,7 @@ impl Expansion {
         let (work, denominators) = (deviation.view.seat.work, &advantages.denominators);
         for &index in deviation.by_step[step].iter().filter(|&&index| !deviation.excess[index].is_empty()) {
             let (node, _, spot) = deviation.place(index);
-            for action in (0..spot.cells.len()).filter(|&action| Some(action) != node.action) {
+            for action in (0..spot.choices.len()).filter(|&action| Some(action) != node.action) {
                 let bounds =
                     deviation.after_action(index, action, advantages)?.into_iter().zip(&deviation.excess[index]);
                 let margin: Vec<BigInt> =
@@ -105,7 +105,7 @@ impl Expansion {
                     self.descend(deviation, index, &mut belief)?;
                 } else if visited.insert((index, weights.clone())) {
                     self.compare(deviation, index, &belief)?;
-                    for (signal, children) in self.branches(deviation, index) {
+                    for (signal, children) in self.branches(deviation, index)? {
                         let merge = children.iter().any(|&child| self.sizes[child] > SMALL);
                         let next = observe(deviation, index, signal, &weights)?;
                         let next = if merge { primitive(deviation, next)? } else { next };
@@ -124,13 +124,14 @@ impl Expansion {
     }
 
     /// Each signal of a node, with the nodes after it that need a visit.
-    fn branches(&self, deviation: &Deviation<'_>, index: usize) -> Vec<(usize, Vec<usize>)> {
-        let by_signal = deviation.plan.nodes[index].next.chunk_by(|a, b| a.0 == b.0);
+    fn branches(&self, deviation: &Deviation<'_>, index: usize) -> Checked<Vec<(usize, Vec<usize>)>> {
+        let edges = &deviation.plan.nodes[index].next;
+        deviation.view.seat.work.spend(&[edges.len() + CALL, 4])?;
         let open = |edges: &[(usize, usize, usize)]| {
             edges.iter().map(|edge| edge.2).filter(|&child| self.sizes[child] > 0).collect()
         };
-        let branches = by_signal.map(|edges| (edges[0].0, open(edges)));
-        branches.filter(|(_, children): &(_, Vec<_>)| !children.is_empty()).collect()
+        let branches = edges.chunk_by(|a, b| a.0 == b.0).map(|edges| (edges[0].0, open(edges)));
+        Ok(branches.filter(|(_, children): &(_, Vec<_>)| !children.is_empty()).collect())
     }
 
     fn descend(&self, deviation: &Deviation<'_>, index: usize, belief: &mut Belief<'_>) -> Checked {
@@ -139,8 +140,7 @@ impl Expansion {
         }
         self.compare(deviation, index, belief)?;
         let (node, stage, spot) = deviation.place(index);
-        deviation.view.seat.work.spend(&[node.next.len() + 4 * CALL])?;
-        for (signal, children) in self.branches(deviation, index) {
+        for (signal, children) in self.branches(deviation, index)? {
             deviation.view.seat.work.spend(&[stage.classes() + CALL, 4])?;
             let mut sums = vec![[0_u128; 2]; deviation.view.classes(node.step + 1)];
             for (class, (&[low, high], &chance)) in belief.bounds.iter().zip(&stage.rounded(spot)[signal]).enumerate() {

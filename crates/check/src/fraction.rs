@@ -22,10 +22,6 @@ pub(crate) fn floor_scaled(above: &BigUint, below: &BigUint, shift: i64) -> BigU
     if shift < 0 { (above >> size) / below } else { (above << size) / below }
 }
 
-fn signed_times(left: &BigInt, right: &BigUint, work: &Work) -> Checked<BigInt> {
-    Ok(BigInt::from_biguint(left.sign(), work.times(left.magnitude(), right)?))
-}
-
 impl Fraction {
     pub fn new(above: impl Into<BigInt>, below: BigUint) -> Self {
         Self { above: above.into(), below }
@@ -45,12 +41,12 @@ impl Fraction {
 
     /// The product with a fraction that is not negative.
     pub fn times(&self, other: &Self, work: &Work) -> Checked<Self> {
-        let above = signed_times(&self.above, other.above.magnitude(), work)?;
+        let above = work.signed_times(&self.above, other.above.magnitude())?;
         Ok(Self::new(above, work.times(&self.below, &other.below)?))
     }
 
     pub fn plus(&self, other: &Self, work: &Work) -> Checked<Self> {
-        let above = signed_times(&self.above, &other.below, work)? + signed_times(&other.above, &self.below, work)?;
+        let above = work.signed_times(&self.above, &other.below)? + work.signed_times(&other.above, &self.below)?;
         Ok(Self::new(above, work.times(&self.below, &other.below)?))
     }
 
@@ -69,10 +65,10 @@ impl Fraction {
             match parts.last_mut() {
                 _ if term.above.is_zero() => {}
                 Some(last) if last.below == term.below => last.above += term.above,
-                Some(last) if is_short(&last.below, &term.below) => {
+                Some(last) if last.below.bits() < (2 * term.below.bits() + 512).min(16_384) => {
                     let common = work.gcd(&last.below, &term.below)?;
                     let (grow, rest) = (work.over(&term.below, &common)?, work.over(&last.below, &common)?);
-                    last.above = signed_times(&last.above, &grow, work)? + signed_times(&term.above, &rest, work)?;
+                    last.above = work.signed_times(&last.above, &grow)? + work.signed_times(&term.above, &rest)?;
                     last.below = work.times(&last.below, &grow)?;
                 }
                 _ => parts.push(term),
@@ -84,11 +80,6 @@ impl Fraction {
         }
         Ok(parts.pop().unwrap_or_else(|| Self::new(0, BigUint::one())))
     }
-}
-
-/// Whether a common denominator is short enough that a gcd with the next one pays.
-fn is_short(common: &BigUint, next: &BigUint) -> bool {
-    common.bits() < (2 * next.bits() + 512).min(16_384)
 }
 
 impl From<&Rational> for Fraction {

@@ -6,7 +6,6 @@
 
 use std::collections::VecDeque;
 
-use gapcert_model::limits;
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
@@ -16,9 +15,6 @@ use crate::fraction::Fraction;
 use crate::stage::{Spot, Stage, View, round_down};
 use crate::values::{Advantages, mean};
 use crate::work::{CALL, footprint, longest};
-
-/// The largest size of a unit's exponent. It is above that of any cost that can be read.
-pub(crate) const LARGEST_UNIT: u32 = 8 * limits::DIGITS as u32;
 
 pub(crate) struct Deviation<'a> {
     pub view: &'a View<'a>,
@@ -121,17 +117,18 @@ impl<'a> Deviation<'a> {
         let (node, stage, spot) = self.place(index);
         let (work, reach) = (self.view.seat.work, &self.reach[index]);
         let mut totals = vec![BigUint::ZERO; stage.classes()];
-        for (signal, cell) in spot.cells[action].iter().enumerate() {
-            work.spend(&[stage.classes() + CALL])?;
+        for moves in spot.choices[action].moves.chunk_by(|a, b| a.0 == b.0) {
+            work.spend(&[stage.classes() + moves.len() + CALL])?;
+            let signal = moves[0].0;
             let chances = &spot.chances[signal];
             let classes: Vec<usize> =
                 (0..stage.classes()).filter(|&class| reach[class] && !chances[class].is_zero()).collect();
             if classes.is_empty() || self.view.after(node.step).is_none() {
                 continue;
             }
-            work.spend(&[cell.next.len(), 4, CALL + stage.length])?;
+            work.spend(&[moves.len(), 4, CALL + stage.length])?;
             let mut children = Vec::new();
-            for (next, chance) in &cell.next {
+            for (_, next, chance) in moves {
                 let Ok(edge) = node.next.binary_search_by_key(&(signal, *next), |&(signal, next, _)| (signal, next))
                 else {
                     if node.action == Some(action) {
@@ -156,6 +153,7 @@ impl<'a> Deviation<'a> {
                 };
             }
         }
+        work.spend(&[stage.classes() + CALL])?;
         let own = &advantages.numerators[&node.state][action];
         for class in (0..stage.classes()).filter(|&class| reach[class]) {
             let (future, own, below) = (&totals[class], &own[class], &advantages.denominators[class]);
@@ -182,7 +180,7 @@ fn check_shape(view: &View<'_>, plan: &Plan, node: &Node, rounded: bool) -> Resu
     let (stage, spot) = view.at(node.step, node.state).ok_or("play cannot reach its state at its step")?;
     match (node.known, node.action) {
         (Some(class), None) if class < stage.classes() && node.next.is_empty() && node.excess.is_empty() => {}
-        (None, Some(action)) if action < spot.cells.len() => {}
+        (None, Some(action)) if action < spot.choices.len() => {}
         _ => return Err("it must have either an action that exists, or a class that exists and nothing else"),
     }
     let may_claim = rounded && view.seat.tail == Some(node.step);

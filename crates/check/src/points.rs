@@ -7,7 +7,6 @@
 //! contraction it is then at most the truth.
 
 use std::collections::hash_map::{Entry, HashMap};
-use std::iter::repeat;
 
 use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive};
@@ -15,10 +14,12 @@ use num_traits::{One, ToPrimitive};
 use crate::certificate::{CHANCE_BITS, Mix, Point, Points, START_BITS};
 use crate::failure::{Checked, reject, require};
 use crate::fraction::{Fraction, floor_scaled};
-use crate::plan::LARGEST_UNIT;
-use crate::stage::{Cell, View, round_down};
+use crate::stage::{Choice, View, round_down};
 use crate::values::Advantages;
 use crate::work::CALL;
+
+/// The largest size of a unit's exponent. It is above that of any cost that can be read.
+const LARGEST_UNIT: u32 = 800_000;
 
 /// One step's beliefs, and the bounds proved or claimed at them, in units.
 #[derive(Default)]
@@ -99,11 +100,10 @@ impl<'a> LowerBounds<'a> {
         let round = |(above, below)| Ok(work.scaled(above, below, shift)?.to_u64().unwrap_or(u64::MAX));
         let by_action = advantages.numerators[&state].iter();
         let by_action = by_action.map(|above| above.iter().zip(&advantages.denominators).map(round).collect());
-        let moves = |cells: &Vec<Cell>| {
-            let outcomes = cells.iter().zip(0..).flat_map(|(cell, signal)| cell.next.iter().zip(repeat(signal)));
-            outcomes.map(|((next, chance), signal)| (signal, *next, round_down(chance, &stage.scale))).collect()
+        let moves = |Choice { moves, .. }: &Choice| {
+            moves.iter().map(|(signal, next, chance)| (*signal, *next, round_down(chance, &stage.scale))).collect()
         };
-        Ok(Rounded { advantages: by_action.collect::<Checked<_>>()?, moves: spot.cells.iter().map(moves).collect() })
+        Ok(Rounded { advantages: by_action.collect::<Checked<_>>()?, moves: spot.choices.iter().map(moves).collect() })
     }
 
     /// One Bellman step at a point: the least, over all actions, of the advantage and the mixes after it.

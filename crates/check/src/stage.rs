@@ -55,15 +55,16 @@ pub(crate) struct Stage {
 pub(crate) struct Spot {
     /// By signal, then class.
     pub chances: Vec<Vec<BigUint>>,
-    /// By own action, then signal.
-    pub cells: Vec<Vec<Cell>>,
+    /// By own action.
+    pub choices: Vec<Choice>,
     rounded: OnceCell<Vec<Vec<u64>>>,
 }
 
-pub(crate) struct Cell {
-    pub cost: BigInt,
-    /// Each next state, with its chance times the discount.
-    pub next: Vec<(usize, BigUint)>,
+pub(crate) struct Choice {
+    /// By signal.
+    pub costs: Vec<BigInt>,
+    /// In order, each signal and next state, with that state's chance times the discount.
+    pub moves: Vec<(usize, usize, BigUint)>,
 }
 
 /// A chance in multiples of 2^-62, rounded down.
@@ -149,8 +150,7 @@ impl<'a> View<'a> {
 impl Seat<'_> {
     /// `value` times a multiple of its denominator.
     fn scaled(&self, value: &Rational, multiple: &BigUint) -> Checked<BigInt> {
-        let factor = self.work.over(multiple, value.denom().magnitude())?;
-        Ok(BigInt::from_biguint(value.numer().sign(), self.work.times(value.numer().magnitude(), &factor)?))
+        self.work.signed_times(value.numer(), &self.work.over(multiple, value.denom().magnitude())?)
     }
 
     fn successors(&self, step: usize, states: &BTreeSet<usize>) -> Checked<BTreeSet<usize>> {
@@ -253,23 +253,24 @@ impl Seat<'_> {
                     chances.iter().flat_map(|chances| (0..counts[other.0]).map(move |action| (chances, action)));
                 chances = pairs.map(|(chances, action)| split(chances, action)).collect();
             }
-            let mut cells = Vec::new();
-            for action in 0..actions {
-                let (mut signal, mut by_signal) = (vec![0; counts.len()], Vec::new());
-                for _ in 0..signals {
-                    let mut joint = signal.clone();
+            let choice = |action| {
+                let (mut joint, mut costs, mut moves) = (vec![0; counts.len()], Vec::new(), Vec::new());
+                for signal in 0..signals {
                     joint[self.player.0] += action;
                     let cost = self.scaled(state.costs[self.player.0].get(&joint), &scale)?;
                     let outcomes = state.next.get(&joint).outcomes();
-                    work.keep(&[outcomes.len() * (words(&scale) + HEADER) + words(cost.magnitude()) + 2 * HEADER])?;
-                    let discount =
-                        |(next, chance): &(StateId, _)| Ok((next.0, self.scaled(chance, &discounted)?.into_parts().1));
-                    by_signal.push(Cell { cost, next: outcomes.iter().map(discount).collect::<Checked<_>>()? });
-                    advance(&mut signal, &counts);
+                    work.keep(&[outcomes.len() * (words(&scale) + HEADER) + words(cost.magnitude()) + HEADER])?;
+                    costs.push(cost);
+                    for (next, chance) in outcomes {
+                        moves.push((signal, next.0, self.scaled(chance, &discounted)?.into_parts().1));
+                    }
+                    joint[self.player.0] -= action;
+                    advance(&mut joint, &counts);
                 }
-                cells.push(by_signal);
-            }
-            spots.insert(id, Spot { chances, cells, rounded: OnceCell::new() });
+                work.keep(&[2 * HEADER]).map(|()| Choice { costs, moves })
+            };
+            let choices = (0..actions).map(choice).collect::<Checked<_>>()?;
+            spots.insert(id, Spot { chances, choices, rounded: OnceCell::new() });
         }
         Ok(Stage { next_class, denominators, length: words(&scale) + longest, scale, spots })
     }

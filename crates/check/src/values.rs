@@ -8,13 +8,13 @@
 use std::collections::HashMap;
 
 use num_bigint::{BigInt, BigUint};
-use num_traits::{One, Signed, Zero};
+use num_traits::{One, Signed};
 
 use crate::certificate::{ClassValues, Exact};
 use crate::failure::{Checked, require};
 use crate::fraction::Fraction;
-use crate::stage::{Stage, View};
-use crate::work::{CALL, HEADER, longest, words};
+use crate::stage::{Choice, Stage, View};
+use crate::work::{CALL, HEADER, longest};
 
 /// The least costs from one step on.
 #[derive(Default)]
@@ -99,19 +99,28 @@ fn back_up(view: &View<'_>, step: usize, later: Option<&Values>) -> Checked<(Val
     let (mut numerators, mut advantages) = (HashMap::new(), HashMap::new());
     for &state in view.steps[step].reachable.iter() {
         let spot = &stage.spots[&state];
-        let mut totals = vec![vec![BigInt::ZERO; stage.classes()]; spot.cells.len()];
-        for (cells, totals) in spot.cells.iter().zip(&mut totals) {
-            for (cell, chances) in cells.iter().zip(&spot.chances) {
-                let outcome = |(next, chance): &(_, BigUint)| Some((chance.clone().into(), &later?.numerators[next]));
-                let next: Vec<(BigInt, _)> = cell.next.iter().filter_map(outcome).collect();
-                for (class, chance) in chances.iter().enumerate().filter(|(_, chance)| !chance.is_zero()) {
-                    let future = next.iter().map(|(chance, values)| chance * &values[stage.next_class[class]]);
-                    let (sign, size) =
-                        future.fold(&cell.cost * &later_below[class], |sum, term| sum + term).into_parts();
-                    totals[class] += BigInt::from_biguint(sign, size * chance);
+        // The signals are summed over first, while the numbers are short.
+        let totals = |choice: &Choice| {
+            let now = |(class, below): (usize, &BigInt)| {
+                let term = |(cost, chances): (&BigInt, &Vec<BigUint>)| {
+                    BigInt::from_biguint(cost.sign(), cost.magnitude() * &chances[class])
+                };
+                choice.costs.iter().zip(&spot.chances).map(term).sum::<BigInt>() * below
+            };
+            let mut totals: Vec<BigInt> = later_below.iter().enumerate().map(now).collect();
+            let Some(later) = later else { return totals };
+            let mut moves: Vec<_> = choice.moves.iter().collect();
+            moves.sort_unstable_by_key(|(_, next, _)| next);
+            for moves in moves.chunk_by(|a, b| a.1 == b.1) {
+                let values = &later.numerators[&moves[0].1];
+                for (class, total) in totals.iter_mut().enumerate() {
+                    let terms = moves.iter().map(|(signal, _, chance)| chance * &spot.chances[*signal][class]);
+                    *total += BigInt::from(terms.sum::<BigUint>()) * &values[stage.next_class[class]];
                 }
             }
-        }
+            totals
+        };
+        let totals: Vec<Vec<BigInt>> = spot.choices.iter().map(totals).collect();
         let least = |class: usize| totals.iter().map(|totals| &totals[class]).min().cloned().unwrap_or_default();
         let least: Vec<BigInt> = (0..stage.classes()).map(least).collect();
         let beyond = |totals: Vec<BigInt>| {
@@ -130,12 +139,12 @@ fn charge(view: &View<'_>, step: usize, stage: &Stage, later: Option<&Values>) -
     let length = above.max(longest(later.iter().flat_map(|later| &later.denominators))) + stage.length;
     let (work, mut held) = (view.seat.work, 3 * (length + HEADER));
     work.spend(&[stage.classes() + 1, 4, CALL + length * stage.length])?;
-    for cells in view.steps[step].reachable.iter().flat_map(|state| &stage.spots[state].cells) {
-        held += length + longest(cells.iter().map(|cell| cell.cost.magnitude())) + HEADER;
-        for cell in cells {
-            let (terms, cost) = (cell.next.len() + 2, words(cell.cost.magnitude()));
-            work.spend(&[stage.classes(), terms * (CALL + length * stage.length) + length * cost])?;
-        }
+    for Choice { costs, moves } in view.steps[step].reachable.iter().flat_map(|state| &stage.spots[state].choices) {
+        let cost = longest(costs.iter().map(BigInt::magnitude));
+        let states = moves.len().min(later.map_or(0, |later| later.numerators.len()));
+        let short = costs.len() * (CALL + cost * stage.length) + moves.len() * (CALL + stage.length * stage.length);
+        work.spend(&[stage.classes(), short + (states + 2) * (CALL + length * stage.length) + length * cost])?;
+        held += length + cost + HEADER;
     }
     work.borrow(&[stage.classes(), held])
 }

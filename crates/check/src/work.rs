@@ -6,7 +6,7 @@
 use std::cell::Cell;
 
 use gapcert_model::number;
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint};
 
 use crate::failure::{Checked, Failure};
 
@@ -70,6 +70,10 @@ impl Work {
     pub fn times(&self, left: &BigUint, right: &BigUint) -> Checked<BigUint> {
         let (short, long) = (words(left).min(words(right)), words(left).max(words(right)));
         self.spend(&[long + CALL, short.min(16 * short.isqrt())]).map(|()| left * right)
+    }
+
+    pub fn signed_times(&self, left: &BigInt, right: &BigUint) -> Checked<BigInt> {
+        Ok(BigInt::from_biguint(left.sign(), self.times(left.magnitude(), right)?))
     }
 
     /// Charges for a division by `below` of a number of this length.

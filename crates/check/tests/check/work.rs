@@ -21,6 +21,20 @@ fn costly(case: impl Fn(usize) -> Case, cheap: usize, dear: usize) {
     assert_eq!(case(dear).check_within(BOUND).unwrap_err(), Failure::TooMuchWork(BOUND));
 }
 
+/// The least bound under which a check gets to the claims.
+fn least_work(case: &Case) -> u64 {
+    let (mut low, mut high) = (0, 8 * BOUND);
+    while low + 1 < high {
+        let middle = (low + high) / 2;
+        match case.check_within(middle) {
+            Err(Failure::TooMuchWork(_)) => low = middle,
+            Err(Failure::Rejected(rejection)) if rejection.rule != "claim" => panic!("{rejection}"),
+            _ => high = middle,
+        }
+    }
+    high
+}
+
 fn power_of_ten(digits: usize) -> String {
     format!("1{}", "0".repeat(digits))
 }
@@ -162,6 +176,30 @@ fn a_short_plan_can_ask_for_an_exponential_walk_unless_its_beliefs_repeat() {
         Case::new(&game, &json!([{"tail": [[[1, 0], ["2/3", "1/3"]]]}, rare]), proofs)
     };
     costly(case, 1, 24);
+}
+
+#[test]
+fn an_edge_that_leads_to_no_visit_costs_work_at_every_belief() {
+    // Only two of the 40 signals occur. The node of step 5 meets 32 beliefs, and may have an edge for each signal.
+    let case = |edges: usize| {
+        let costs = [0, 1].map(|action| (0..40).map(|signal| u8::from(signal != action)).collect::<Vec<_>>());
+        let state = json!({"name": "s", "costs": [costs, 0], "next": "s"});
+        let game = json!({"players": [{"actions": 2}, {"actions": 40}], "horizon": 14, "states": [state]});
+        let rule = |above: usize, below: usize| {
+            let row = (0..40).map(|signal| format!("{}/{below}", [above, below - above, 0][signal.min(2)]));
+            json!([[[1, 0], row.collect::<Value>()]])
+        };
+        let rare =
+            json!({"weight": "1e-15", "layers": (0..14).map(|step| rule(1, 4 + step * step)).collect::<Value>()});
+        let node = |step: usize| {
+            let count = if step == 5 { edges } else { 2 * usize::from(step < 13) };
+            let next = (0..count).map(|signal| json!([signal, 0, if signal < 2 { step + 1 } else { 14 }]));
+            json!({"step": step, "state": 0, "action": 0, "next": next.collect::<Value>()})
+        };
+        let nodes = (0..14).map(node).chain([json!({"step": 6, "state": 0, "known": 0})]);
+        Case::new(&game, &json!([{"tail": rule(2, 3)}, rare]), json!([proof(nodes.collect()), proof(known())]))
+    };
+    assert!(least_work(&case(40)) > least_work(&case(2)) + 32 * 38);
 }
 
 #[test]
