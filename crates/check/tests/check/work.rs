@@ -23,7 +23,7 @@ fn costly(case: impl Fn(usize) -> Case, cheap: usize, dear: usize) {
 
 /// The least bound under which a check gets to the claims.
 fn least_work(case: &Case) -> u64 {
-    let (mut low, mut high) = (0, 8 * BOUND);
+    let (mut low, mut high) = (0, 4 * BOUND);
     while low + 1 < high {
         let middle = (low + high) / 2;
         match case.check_within(middle) {
@@ -180,26 +180,27 @@ fn a_short_plan_can_ask_for_an_exponential_walk_unless_its_beliefs_repeat() {
 
 #[test]
 fn an_edge_that_leads_to_no_visit_costs_work_at_every_belief() {
-    // Only two of the 40 signals occur. The node of step 5 meets 32 beliefs, and may have an edge for each signal.
+    // Only two of the 40 signals occur. The node of step 3 meets 8 beliefs, and may have an edge for each signal.
     let case = |edges: usize| {
         let costs = [0, 1].map(|action| (0..40).map(|signal| u8::from(signal != action)).collect::<Vec<_>>());
         let state = json!({"name": "s", "costs": [costs, 0], "next": "s"});
-        let game = json!({"players": [{"actions": 2}, {"actions": 40}], "horizon": 14, "states": [state]});
+        let game = json!({"players": [{"actions": 2}, {"actions": 40}], "horizon": 12, "states": [state]});
         let rule = |above: usize, below: usize| {
             let row = (0..40).map(|signal| format!("{}/{below}", [above, below - above, 0][signal.min(2)]));
             json!([[[1, 0], row.collect::<Value>()]])
         };
         let rare =
-            json!({"weight": "1e-15", "layers": (0..14).map(|step| rule(1, 4 + step * step)).collect::<Value>()});
+            json!({"weight": "1e-15", "layers": (0..12).map(|step| rule(1, 4 + step * step)).collect::<Value>()});
         let node = |step: usize| {
-            let count = if step == 5 { edges } else { 2 * usize::from(step < 13) };
-            let next = (0..count).map(|signal| json!([signal, 0, if signal < 2 { step + 1 } else { 14 }]));
+            let count = if step == 3 { edges } else { 2 * usize::from(step < 11) };
+            let next = (0..count).map(|signal| json!([signal, 0, if signal < 2 { step + 1 } else { 12 }]));
             json!({"step": step, "state": 0, "action": 0, "next": next.collect::<Value>()})
         };
-        let nodes = (0..14).map(node).chain([json!({"step": 6, "state": 0, "known": 0})]);
+        let nodes = (0..12).map(node).chain([json!({"step": 4, "state": 0, "known": 0})]);
         Case::new(&game, &json!([{"tail": rule(2, 3)}, rare]), json!([proof(nodes.collect()), proof(known())]))
     };
-    assert!(least_work(&case(40)) > least_work(&case(2)) + 32 * 38);
+    let bound = least_work(&case(2)) + 8 * 38;
+    assert_eq!(case(40).check_within(bound).unwrap_err(), Failure::TooMuchWork(bound));
 }
 
 #[test]
