@@ -1,4 +1,4 @@
-"""Fills fuzz/corpus with seeds for the parsers' targets. Usage: python3 fuzz/seed.py GAPCERT_BINARY"""
+"""Fills fuzz/corpus with seeds. Usage: python3 fuzz/seed.py GAPCERT_BINARY"""
 
 from __future__ import annotations
 
@@ -52,6 +52,9 @@ def main() -> None:
         for encoding in ("utf-8-sig", "utf-16", "utf-16-be"):
             add(target, contents[0].decode().encode(encoding))
         add(target, gzip.compress(contents[0], mtime=0))
+    for path in (ROOT / "certificates").glob("*.json"):
+        if path.stat().st_size <= 8192:
+            add("check", path.read_bytes())
     for archive in [path.read_bytes() for path in DATA.glob("*.npz")] + [converted("npz", game) for game in GAMES]:
         add("npz", archive)
         members = zipfile.ZipFile(io.BytesIO(archive))

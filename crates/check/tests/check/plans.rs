@@ -92,6 +92,29 @@ fn classes_are_followed_around_cycles_to_nodes_that_are_listed_earlier() {
 }
 
 #[test]
+fn one_class_alone_is_followed_back_to_a_node_that_is_listed_earlier() {
+    // Only class 1 sends signal 1, which leads from node 2 to node 1, and then on to node 0.
+    let states = json!([{"name": "s", "costs": [0, 0], "next": "s"}]);
+    let players = json!([{"name": "row", "actions": 1}, {"actions": 2}]);
+    let game = json!({"players": players, "horizon": "infinite", "discount": 0.5, "states": states});
+    let list = json!([{"tail": [[[1], [1, 0]]]}, {"tail": [[[1], [0.5, 0.5]]]}]);
+    let proof = |classes: usize, start: usize, nodes: Value| {
+        let zeros = |count| vec![json!({"denominator": "1", "numerators": ["0"]}); count];
+        let tail = json!({"step": 0, "followed": zeros(2), "informed": zeros(classes)});
+        let (gap, plan) = (json!({"lower": "0", "upper": "0"}), json!({"start": [start], "nodes": nodes}));
+        json!({"value": "0", "gap": gap, "tail": tail, "plan": plan, "proof": "expand"})
+    };
+    let known = |class: usize| json!({"step": 0, "state": 0, "known": class});
+    let node = |to: [usize; 2]| json!({"step": 0, "state": 0, "action": 0, "next": [[0, 0, to[0]], [1, 0, to[1]]]});
+    let case = |class| {
+        let row = proof(2, 2, json!([known(class), node([0, 0]), node([2, 1])]));
+        Case::new(&game, &list, json!([row, proof(1, 0, json!([known(0)]))]))
+    };
+    case(1).accepted();
+    case(0).rejected("row", "plan node 0", "known");
+}
+
+#[test]
 fn only_tail_nodes_of_a_proof_by_points_claim_an_excess() {
     plan("match", "nodes/1/excess", json!([0, 0])).rejected("row", "plan node 1", "plan");
     plan("forever", "nodes/0/excess", json!([0, 0])).rejected("row", "plan node 0", "plan");

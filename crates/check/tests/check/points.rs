@@ -41,6 +41,17 @@ fn a_coarse_unit_proves_only_what_survives_rounding() {
 }
 
 #[test]
+fn a_fine_unit_shows_that_the_plans_chances_are_rounded_up() {
+    // A wrong guess counts x = 2^69 + 1 units. The second one adds ⌊(2^60 + 1)(2^62 + 1)·x / 2^124⌋ + 1 = 2^67 + 161.
+    let fine = |less: u128| {
+        let lower = format!("-{}/{}", (3 << 68) + 323 - less, 1_u128 << 71);
+        finite("unit", json!(-70)).with("/players/0/gap", json!({"lower": lower, "upper": "0"}))
+    };
+    fine(0).accepted();
+    fine(1).rejected("row", "lower bound", "claim");
+}
+
+#[test]
 fn an_advantage_too_long_for_a_word_counts_as_the_largest_word() {
     // The proof finds 3/4 of the one advantage, which is now 2^64 − 1 units of 2^-70.
     let fine = |extra: u128| {

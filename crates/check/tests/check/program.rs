@@ -93,3 +93,16 @@ fn files_are_read_as_the_flags_say() {
     expect(run("--first 2 --sum-tolerance 1e-3"), 2, "all zeros");
     expect(run("--strict"), 2, "error: game: ");
 }
+
+#[test]
+#[ignore = "needs 2 GiB of memory"]
+fn a_file_past_the_limit_is_refused_and_not_cut() {
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("gapcert-check").join("zeros");
+    std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+    for (length, part) in [(1 << 31, "expected a certificate"), ((1 << 31) + 1, "larger than the limit")] {
+        std::fs::File::create(&path).unwrap().set_len(length).unwrap();
+        let found = run("large", files("match"), "game list ../zeros");
+        std::fs::remove_file(&path).unwrap();
+        expect(found, 2, part);
+    }
+}

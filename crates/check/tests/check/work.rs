@@ -204,6 +204,18 @@ fn an_edge_that_leads_to_no_visit_costs_work_at_every_belief() {
 }
 
 #[test]
+fn a_long_chain_before_the_only_choice_does_not_overflow_the_stack() {
+    const LAST: usize = 8_000;
+    let state = json!({"name": "s", "costs": [[[0, 1], [1, 0]], 0], "next": "s"});
+    let game = json!({"players": [{"actions": 2}, {"actions": 2}], "horizon": LAST + 1, "states": [state]});
+    let profile = |row| json!({"layers": vec![[[[1, 0], [1, 0]]]; LAST], "tail": [[[1, 0], row]]});
+    let node = |step: usize| json!({"step": step, "state": 0, "action": 0, "next": vec![[0, 0, step + 1]; usize::from(step < LAST)]});
+    let proofs = json!([proof((0..=LAST).map(node).collect()), proof(known())]);
+    let case = Case::new(&game, &json!([profile([1, 0]), profile([0, 1])]), proofs);
+    case.with("/players/0/value", json!("1/2")).check_within(u64::MAX).unwrap();
+}
+
+#[test]
 fn pure_rows_hash_apart_so_that_finding_classes_is_not_quadratic() {
     let (case, hasher) = (Case::named("match"), RandomState::new());
     let hash = |profile: usize| hasher.hash_one(case.list.all()[profile].row(&case.game, 0, StateId(0), PlayerId(0)));
