@@ -160,3 +160,27 @@ fn an_action_cannot_be_dropped_by_leaving_out_its_edges() {
     let case = Case::new(&game, &json!([profile([1, 0]), profile([0, 1])]), json!([proof, proof]));
     case.rejected("row", "plan node 0", "expand");
 }
+
+#[test]
+fn a_class_too_rare_for_a_word_still_counts_when_its_cost_is_large() {
+    // After signal 0 the second class has a chance near 1e-30, and then action 0 costs 1e40.
+    let game = json!({"players": [{"name": "row", "actions": 2}, {"actions": 2}], "layers": [
+        [{"name": "look", "costs": [0, 0], "next": "act"}],
+        [{"name": "act", "costs": [[[0, "1e40"], [1, 1]], 0]}],
+    ]});
+    let faint = ["1e-30".to_string(), format!("0.{}", "9".repeat(30))];
+    for (weight, signal) in [("1e-30", json!(["1/4", "3/4"])), ("1", json!(faint))] {
+        let profile = |weight, first, last| json!({"weight": weight, "layers": [[[[0, 1], first]], [[[0, 1], last]]]});
+        let list = json!([profile("1", json!(["3/4", "1/4"]), [1, 0]), profile(weight, signal, [0, 1])]);
+        let proof = |value, nodes| {
+            let gap = json!({"lower": "0", "upper": "0"});
+            json!({"value": value, "gap": gap, "plan": {"start": [0], "nodes": nodes}, "proof": "expand"})
+        };
+        let last = json!({"step": 1, "state": 0, "action": 1});
+        let nodes = json!([{"step": 0, "state": 0, "action": 0, "next": [[0, 0, 1], [1, 0, 2]]}, last, last]);
+        let proofs = json!([proof("1", nodes), proof("0", json!([{"step": 0, "state": 0, "known": 0}]))]);
+        let case = Case::new(&game, &list, proofs);
+        case.accepted();
+        case.with("/players/0/plan/nodes/1/action", json!(0)).rejected("row", "plan node 1", "expand");
+    }
+}
