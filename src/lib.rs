@@ -1,36 +1,51 @@
 //! Exact, checkable gaps of coarse correlated equilibria in Markov games.
+//!
+//! A learner plays a list of product Markov policies, its [`Profiles`], in a [`Game`]. The list's *gap* is the
+//! most that a player gains by a deviation that may use the whole history. [`certify`] computes it in exact
+//! rationals, or between proved bounds where that is out of reach, and returns a [`Certificate`]. [`check`]
+//! verifies one with a small crate that cannot import the solver.
+//!
+//! ```
+//! use gapcert::{CheckOptions, Verdict, certify, check, load_game, load_profiles, parse_number};
+//!
+//! let game = load_game("instances/coordination.game.json", &Default::default())?;
+//! let list = load_profiles(&game, "instances/coordination.profiles.json", &Default::default())?;
+//! let result = certify(&game, &list, &Default::default())?;
+//! assert_eq!(result.report.gap.upper, parse_number("19/60")?);
+//!
+//! let mut options = CheckOptions::default();
+//! options.epsilon = Some(parse_number("1/3")?);
+//! let report = check(&game, &list, &result.certificate, &options)?;
+//! assert_eq!(report.verdict, Some(Verdict::Certified));
+//! # Ok::<(), gapcert::Error>(())
+//! ```
+//!
+//! [`learn`] runs a learner, [`audit`] certifies each prefix of a run, and [`reduce`] builds the constructions
+//! of the hardness proof. Options are `non_exhaustive`: start from a default, and set fields. No call prints
+//! or exits.
 
 mod arithmetic;
-#[doc(hidden)]
-pub mod audit;
-#[doc(hidden)]
-pub mod cli;
+mod audit;
+mod cli;
 mod error;
+mod explain;
+mod files;
+mod formats;
 #[doc(hidden)]
-pub mod explain;
-#[doc(hidden)]
-pub mod files;
-#[doc(hidden)]
-pub mod formats;
-#[doc(hidden)]
-pub mod learn;
+pub mod internal;
+mod learn;
 mod outcome;
 pub mod reduce;
-#[doc(hidden)]
-pub mod report;
+mod report;
 mod solve;
 mod verify;
 
 pub use arithmetic::parse_number;
-#[doc(hidden)]
-pub use arithmetic::{Rounding, decimal, fraction};
-#[doc(inline)]
 pub use audit::{AuditOptions, Checkpoint, audit};
 pub use error::Error;
 pub use formats::{Format, SaveOptions, Saved, load_game, load_profiles, save, save_game, save_profiles};
 pub use gapcert_check::{Certificate, Rejection};
 pub use gapcert_model::{Game, Objective, Problem, Problems, Profiles, Rational, ReadOptions, Repairs};
-#[doc(inline)]
 pub use learn::{LearnOptions, learn};
 pub use outcome::{Enclosure, PlayerReport, Report, Verdict};
 pub use solve::{Certified, CertifyOptions, Interrupt, Limit, Progress, certify};

@@ -1,5 +1,5 @@
 //! The `gapcert` command.
 
 fn main() -> std::process::ExitCode {
-    gapcert::cli::run(std::env::args_os()).into()
+    gapcert::internal::run_command(std::env::args_os()).into()
 }

@@ -3,7 +3,7 @@
 
 use std::sync::LazyLock;
 
-use gapcert::formats::{encode, parse_game, parse_profiles};
+use gapcert::internal::formats::{encode, parse_game, parse_profiles};
 use gapcert::{Format, Game, Profiles, ReadOptions};
 
 /// Lists are read for an infinite, a layered and a finite stationary game.

@@ -129,7 +129,7 @@ pub struct RunAudit {
 }
 
 /// Is told how many checkpoints of a run are done, and how many it has.
-pub type Progress<'a> = &'a dyn Fn(usize, usize);
+pub type OnCheckpoint<'a> = &'a dyn Fn(usize, usize);
 
 /// Audits one run. Its failure becomes part of the result, so that it loses no other run. `number`
 /// counts from 1, and keeps the certificates of different runs apart.
@@ -138,7 +138,7 @@ pub fn audit_run(
     profiles: &Profiles,
     (number, name): (usize, &str),
     options: &AuditOptions,
-    progress: Progress<'_>,
+    progress: OnCheckpoint<'_>,
 ) -> RunAudit {
     let mut run = RunAudit::new(name.into());
     match run.certify(game, profiles, number, options, progress) {
@@ -155,7 +155,7 @@ pub fn audit_file(
     (number, path): (usize, &Path),
     reading: &ReadOptions,
     options: &AuditOptions,
-    progress: Progress<'_>,
+    progress: OnCheckpoint<'_>,
 ) -> RunAudit {
     let name = files::input_name(path);
     if options.certify.interrupt.is_raised() {
@@ -194,7 +194,7 @@ impl RunAudit {
         profiles: &Profiles,
         number: usize,
         options: &AuditOptions,
-        progress: Progress<'_>,
+        progress: OnCheckpoint<'_>,
     ) -> Result<(), Error> {
         options.check()?;
         profiles.check(game)?;

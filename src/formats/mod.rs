@@ -12,12 +12,12 @@ mod validate;
 
 use std::path::Path;
 
-pub use convert::{Converted, convert};
+pub use convert::convert;
 use decode::{Content, decode, unmarked};
 use gapcert_model::number::brief;
 use gapcert_model::{Game, Problem, Problems, Profiles, Rational, ReadOptions};
 pub use save::{Format, SaveOptions, Saved, encode, save, save_game, save_profiles};
-pub use validate::{Validation, validate};
+pub use validate::validate;
 
 use crate::{Error, files};
 

@@ -133,7 +133,6 @@ pub fn thread_pool(threads: usize) -> Result<ThreadPool, Error> {
 /// What a run did.
 #[derive(Debug, Clone)]
 pub struct Summary {
-    pub game: String,
     pub objective: Objective,
     pub feedback: Feedback,
     pub eta0: Rational,

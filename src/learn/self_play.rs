@@ -63,7 +63,6 @@ impl<'a> SelfPlay<'a> {
     /// What has been played so far.
     pub fn summary(&self) -> super::Summary {
         super::Summary {
-            game: self.game.name().into(),
             objective: self.game.objective(),
             feedback: self.options.feedback.clone(),
             eta0: self.options.eta0.clone(),

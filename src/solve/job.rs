@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::budget::{Budget, Limit};
 use super::enclosure::{Allowance, Refiner};
 use super::exact::BestResponse;
-use super::problem::{Problem, Totals, exact};
+use super::prepared::{Prepared, Totals, exact};
 use super::{CertifyOptions, DEFAULT_TIME, Progress};
 use crate::arithmetic::{Integer, Quotient, fraction, to_float};
 use crate::outcome::exceeds;
@@ -24,7 +24,7 @@ const TRIAL: f64 = 1.0;
 const CERTIFICATE_BYTES: f64 = 85e6;
 
 pub struct Job<'a> {
-    problem: &'a Problem<'a>,
+    prepared: &'a Prepared<'a>,
     totals: &'a Totals,
     options: &'a CertifyOptions,
     budget: &'a Budget,
@@ -66,21 +66,26 @@ impl<'a> Player<'a> {
 }
 
 impl<'a> Job<'a> {
-    pub fn new(problem: &'a Problem<'a>, totals: &'a Totals, options: &'a CertifyOptions, budget: &'a Budget) -> Self {
+    pub fn new(
+        prepared: &'a Prepared<'a>,
+        totals: &'a Totals,
+        options: &'a CertifyOptions,
+        budget: &'a Budget,
+    ) -> Self {
         let player = |id| Player {
             id,
-            weights: problem.class_weights(id, totals),
-            informed_gap: problem.informed_gap(id, totals),
+            weights: prepared.class_weights(id, totals),
+            informed_gap: prepared.informed_gap(id, totals),
             gap: Enclosure { lower: Rational::default(), upper: Rational::default() },
             best: Best::Nothing,
         };
         Self {
-            problem,
+            prepared,
             totals,
             options,
             budget,
             started: Instant::now(),
-            players: problem.game.player_ids().map(player).collect(),
+            players: prepared.game.player_ids().map(player).collect(),
         }
     }
 
@@ -92,7 +97,7 @@ impl<'a> Job<'a> {
         }
         for player in self.players.iter_mut().filter(|player| matches!(player.best, Best::Nothing)) {
             player.best =
-                Best::Enclosed(Box::new(Refiner::new(&self.problem.players[player.id.0].0, &player.weights)?));
+                Best::Enclosed(Box::new(Refiner::new(&self.prepared.players[player.id.0].0, &player.weights)?));
             player.enclose();
         }
         let expected = self.expected_seconds();
@@ -106,7 +111,7 @@ impl<'a> Job<'a> {
         } else if !self.is_done() {
             let sizes = self
                 .open()
-                .map(|player| &self.problem.players[player.id.0])
+                .map(|player| &self.prepared.players[player.id.0])
                 .map(|(deviator, search)| search.log_size(deviator));
             self.tell(Progress::OutOfReach { digits: sizes.fold(0.0, f64::max) * std::f64::consts::LOG10_2 });
         }
@@ -134,7 +139,7 @@ impl<'a> Job<'a> {
     fn expected_seconds(&self) -> f64 {
         let seconds = self
             .open()
-            .map(|player| &self.problem.players[player.id.0])
+            .map(|player| &self.prepared.players[player.id.0])
             .map(|(deviator, search)| search.seconds(deviator));
         seconds.sum::<f64>() / rayon::current_num_threads() as f64
     }
@@ -145,16 +150,16 @@ impl<'a> Job<'a> {
 
     /// Runs the open players' exact searches. One that is cut short changes nothing.
     fn search(&mut self, budget: &Budget) {
-        let (problem, weight, visited) = (self.problem, &self.totals.weight, AtomicU64::new(0));
+        let (prepared, weight, visited) = (self.prepared, &self.totals.weight, AtomicU64::new(0));
         let at_most = self
             .open()
-            .map(|player| &problem.players[player.id.0])
+            .map(|player| &prepared.players[player.id.0])
             .map(|(deviator, search)| search.log_size(deviator).exp2())
             .sum();
         let mut budget = budget.clone();
         budget.memory /= self.open().count().max(1);
         let solve = |player: &mut Player<'a>| {
-            let (deviator, search) = &problem.players[player.id.0];
+            let (deviator, search) = &prepared.players[player.id.0];
             if self.options.skip_exact_search && deviator.is_open(0) {
                 return;
             }
@@ -200,7 +205,7 @@ impl<'a> Job<'a> {
 
     /// What follows the last round: reducing the values, and making and writing the certificate.
     fn seconds_to_write(&self) -> f64 {
-        0.05 + 0.1 * self.problem.seconds + 2e-8 * (self.certificate_bytes() + self.plan_bytes())
+        0.05 + 0.1 * self.prepared.seconds + 2e-8 * (self.certificate_bytes() + self.plan_bytes())
     }
 
     fn plan_bytes(&self) -> f64 {
@@ -272,13 +277,16 @@ impl<'a> Job<'a> {
 
     /// Each player's value and gap.
     pub fn results(&self) -> Vec<(Rational, Enclosure)> {
-        self.players.par_iter().map(|player| (self.problem.value(player.id, self.totals), player.gap.clone())).collect()
+        self.players
+            .par_iter()
+            .map(|player| (self.prepared.value(player.id, self.totals), player.gap.clone()))
+            .collect()
     }
 
     /// The proofs of those results.
     pub fn proofs(&self, results: &[(Rational, Enclosure)]) -> Vec<PlayerProof> {
         let prove = |(player, (value, gap)): (&Player<'a>, &(Rational, Enclosure))| {
-            let (deviator, search) = &self.problem.players[player.id.0];
+            let (deviator, search) = &self.prepared.players[player.id.0];
             let (plan, proof) = match &player.best {
                 Best::Exact(response) => (search.export(deviator, response), Proof::Expand),
                 Best::Enclosed(refiner) => refiner.export(),
@@ -289,7 +297,7 @@ impl<'a> Job<'a> {
             PlayerProof {
                 value: exact(fraction(value)),
                 gap: Bounds { lower, upper },
-                tail: self.problem.tail_values(player.id),
+                tail: self.prepared.tail_values(player.id),
                 plan,
                 proof,
             }

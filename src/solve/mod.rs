@@ -1,7 +1,7 @@
 //! The gap of a list against all history-dependent deviations, and its certificate.
 //!
 //! A player's gap is the list's cost, less the *informed* cost of a deviator who is told the profile,
-//! less the least *excess* that any real deviator pays beyond that. `problem` computes the first two
+//! less the least *excess* that any real deviator pays beyond that. `prepared` computes the first two
 //! exactly. `exact` finds the least excess, and `enclosure` bounds it where the tree is too large.
 
 mod budget;
@@ -14,7 +14,7 @@ mod job;
 mod options;
 mod payoffs;
 mod plans;
-mod problem;
+mod prepared;
 mod reach;
 mod tail;
 mod view;
@@ -30,7 +30,7 @@ use self::budget::Budget;
 pub use self::budget::{Interrupt, Limit};
 use self::job::Job;
 pub use self::options::{CertifyOptions, Progress};
-use self::problem::{Problem, Totals};
+use self::prepared::{Prepared, Totals};
 use crate::{Error, Report};
 
 /// The time limit if there is neither a limit nor a tolerance.
@@ -65,9 +65,9 @@ pub struct Certified {
 pub fn certify(game: &Game, profiles: &Profiles, options: &CertifyOptions) -> Result<Certified, Error> {
     let budget = budget(options);
     pool(game, profiles, options)?.install(|| {
-        let problem = Problem::new(game, profiles, &budget).map_err(Error::Stopped)?;
-        let totals = problem.totals(profiles.count(), None);
-        let mut job = Job::new(&problem, &totals, options, &budget);
+        let prepared = Prepared::new(game, profiles, &budget).map_err(Error::Stopped)?;
+        let totals = prepared.totals(profiles.count(), None);
+        let mut job = Job::new(&prepared, &totals, options, &budget);
         let limit = job.run()?;
         let results = job.results();
         let (proofs, (game_print, list_print)) =
@@ -105,7 +105,7 @@ pub struct Prefixes<'a> {
     profiles: &'a Profiles,
     options: &'a CertifyOptions,
     pool: ThreadPool,
-    problem: Problem<'a>,
+    prepared: Prepared<'a>,
     /// The sums of the last prefix, to which a longer one adds.
     totals: Option<Totals>,
 }
@@ -113,18 +113,18 @@ pub struct Prefixes<'a> {
 impl<'a> Prefixes<'a> {
     pub fn new(game: &'a Game, profiles: &'a Profiles, options: &'a CertifyOptions) -> Result<Self, Error> {
         let pool = pool(game, profiles, options)?;
-        let problem = pool.install(|| Problem::new(game, profiles, &budget(options))).map_err(Error::Stopped)?;
-        Ok(Self { profiles, options, pool, problem, totals: None })
+        let prepared = pool.install(|| Prepared::new(game, profiles, &budget(options))).map_err(Error::Stopped)?;
+        Ok(Self { profiles, options, pool, prepared, totals: None })
     }
 
     /// What [`certify`] reports for the first `count` profiles, and its limit. Each call has the options'
     /// limits to itself. Calls are cheapest in increasing order.
     pub fn report(&mut self, count: usize) -> Result<(Report, Option<Limit>), Error> {
-        let (game, budget) = (self.problem.game, budget(self.options));
-        let totals = self.pool.install(|| self.problem.totals(count, self.totals.as_ref()));
+        let (game, budget) = (self.prepared.game, budget(self.options));
+        let totals = self.pool.install(|| self.prepared.totals(count, self.totals.as_ref()));
         let totals = &*self.totals.insert(totals);
         let shared = || {
-            let mut job = Job::new(&self.problem, totals, self.options, &budget);
+            let mut job = Job::new(&self.prepared, totals, self.options, &budget);
             job.try_exactly();
             job.is_exact().then(|| job.results())
         };

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use gapcert::audit::RunAudit;
-use gapcert::{AuditOptions, Error, report};
+use gapcert::internal::RunAudit;
+use gapcert::internal::report;
+use gapcert::{AuditOptions, Error};
 use pyo3::prelude::*;
 
 use crate::Forms;
@@ -51,7 +52,7 @@ pub fn audit_run(
     let (game, profiles, mut options) = (game.0.clone(), profiles.0.clone(), settings.options());
     options.certify.interrupt = interrupt.0.clone();
     jobs::stoppable(py, interrupt.0.clone(), move || {
-        let audit = || Ok(gapcert::audit::audit_run(&game, &profiles, (place.0, &place.1), &options, &|_, _| ()));
+        let audit = || Ok(gapcert::internal::audit_run(&game, &profiles, (place.0, &place.1), &options, &|_, _| ()));
         // Only the theorem's bound, which replays the learner, starts no threads of its own.
         let run = if options.eta0.is_some() { jobs::pooled(audit) } else { audit() }?;
         Ok(run.to_json().to_string())
@@ -65,7 +66,7 @@ pub fn broken_run(name: String, error: String) -> String {
 }
 
 #[pyclass(frozen, module = "gapcert._native")]
-pub struct Audit(gapcert::audit::Audit);
+pub struct Audit(gapcert::internal::Audit);
 
 #[pymethods]
 impl Audit {
@@ -78,7 +79,7 @@ impl Audit {
         };
         jobs::compute(py, move || {
             let runs = runs.iter().map(read).collect::<Result<_, _>>()?;
-            gapcert::audit::Audit::merge(&game, &settings.options(), block_length, runs).map(Self)
+            gapcert::internal::Audit::merge(&game, &settings.options(), block_length, runs).map(Self)
         })
     }
 

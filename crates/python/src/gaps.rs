@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use gapcert::explain::ExplainOptions;
-use gapcert::report::{self, gap};
+use gapcert::internal::ExplainOptions;
+use gapcert::internal::report::{self, gap};
 use gapcert::{CertifyOptions, CheckOptions, Error, Limit, Report};
 use pyo3::prelude::*;
 
@@ -110,7 +110,7 @@ pub fn explain(
     let (game, profiles, certificate) = (game.0.clone(), profiles.0.clone(), certificate.0.clone());
     let options = ExplainOptions { player, histories, check: check_options(None, max_work) };
     jobs::compute(py, move || {
-        let found = gapcert::explain::explain(&game, &profiles, &certificate, &options)?;
+        let found = gapcert::internal::explain(&game, &profiles, &certificate, &options)?;
         let forms = (report::explain::json(&found).to_string(), report::explain::text(&found));
         Ok((forms, report::explain::graphviz(&found)))
     })

@@ -1,7 +1,8 @@
 //! `learn` and `plan`.
 
-use gapcert::learn::plan::PlanOptions;
-use gapcert::{LearnOptions, report};
+use gapcert::LearnOptions;
+use gapcert::internal::PlanOptions;
+use gapcert::internal::report;
 use pyo3::prelude::*;
 
 use crate::model::{Game, Profiles};
@@ -41,7 +42,7 @@ pub fn plan(
     let (game, epsilon, eta0, delta) = (game.0.clone(), rational(epsilon), rational(eta0), delta.map(rational));
     jobs::compute(py, move || {
         let options = PlanOptions { epsilon, eta0, delta, skip_unreachable };
-        let plan = jobs::pooled(|| gapcert::learn::plan::plan(&game, &options))?;
+        let plan = jobs::pooled(|| gapcert::internal::plan(&game, &options))?;
         Ok((report::plan::json(&plan).to_string(), report::plan::text(&plan)))
     })
 }

@@ -24,13 +24,13 @@ type Forms = (String, String);
 /// Runs a command line, the program's name first, and returns its exit code.
 #[pyfunction]
 fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
-    py.detach(|| gapcert::cli::run(arguments))
+    py.detach(|| gapcert::internal::run_command(arguments))
 }
 
 /// Writes a file whole or not at all.
 #[pyfunction]
 fn write(py: Python<'_>, path: PathBuf, text: String) -> PyResult<()> {
-    jobs::finish(py, || gapcert::files::write(&path, |out| out.write_all(text.as_bytes())))
+    jobs::finish(py, || gapcert::internal::files::write(&path, |out| out.write_all(text.as_bytes())))
 }
 
 #[pymodule]
@@ -53,5 +53,5 @@ mod _native {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     #[pymodule_export]
-    const MAX_BLOCK_LENGTH: u64 = gapcert::learn::BLOCK_LENGTH;
+    const MAX_BLOCK_LENGTH: u64 = gapcert::internal::BLOCK_LENGTH;
 }

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use gapcert::formats::arrays::{self, Precision};
-use gapcert::formats::{self, json};
+use gapcert::internal::formats::arrays::{self, Precision};
+use gapcert::internal::formats::{self, json};
 use gapcert::{Error, ReadOptions, Repairs, SaveOptions};
 use pyo3::prelude::*;
 

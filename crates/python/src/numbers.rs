@@ -5,8 +5,9 @@
 
 use std::sync::LazyLock;
 
-use gapcert::formats::arrays::{Array, Arrays, Entry};
-use gapcert::{Error, Problem, Rational, Rounding};
+use gapcert::internal::Rounding;
+use gapcert::internal::formats::arrays::{Array, Arrays, Entry};
+use gapcert::{Error, Problem, Rational};
 use gapcert_model::limits::DIGITS;
 use gapcert_model::number::parse_digits;
 use num_bigint::{BigInt, BigUint, Sign};
@@ -48,12 +49,12 @@ pub fn parse_result(py: Python<'_>, text: &str) -> PyResult<Pair> {
 /// The bytes that a size such as `8G` stands for.
 #[pyfunction]
 pub fn parse_size(py: Python<'_>, text: &str) -> PyResult<u64> {
-    gapcert::cli::bytes(text).map_err(|cause| exception(py, Error::Usage(format!("memory_limit: {cause}"))))
+    gapcert::internal::parse_bytes(text).map_err(|cause| exception(py, Error::Usage(format!("memory_limit: {cause}"))))
 }
 
 #[pyfunction]
 pub fn fraction_text(py: Python<'_>, value: Pair) -> String {
-    py.detach(|| gapcert::fraction(&rational(value)))
+    py.detach(|| gapcert::internal::fraction(&rational(value)))
 }
 
 /// A short decimal, rounded down, to the nearest or up as `direction` is negative, 0 or positive.
@@ -64,7 +65,7 @@ pub fn decimal(value: Pair, digits: usize, direction: i8) -> String {
         0 => Rounding::Nearest,
         1.. => Rounding::Up,
     };
-    gapcert::decimal(&rational(value), digits, rounding)
+    gapcert::internal::decimal(&rational(value), digits, rounding)
 }
 
 /// A name, a shape, and either NumPy's `dtype.str` with bytes, or no type with a list of entries.

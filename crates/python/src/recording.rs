@@ -8,8 +8,9 @@ use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use gapcert::formats::{self, json};
-use gapcert::{Error, Format, ReadOptions, files};
+use gapcert::internal::files;
+use gapcert::internal::formats::{self, json};
+use gapcert::{Error, Format, ReadOptions};
 use gapcert_model::Profile;
 use pyo3::prelude::*;
 use serde::de::IgnoredAny;

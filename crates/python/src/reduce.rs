@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use gapcert::Error;
+use gapcert::internal::report;
+use gapcert::internal::report::extract::Extracted;
 use gapcert::reduce::{self, AccountOptions, Embedding, Extractor, Hardness};
-use gapcert::report::extract::Extracted;
-use gapcert::{Error, report};
 use pyo3::prelude::*;
 
 use crate::gaps::{Limits, Proved, proved};

@@ -1,6 +1,6 @@
 //! The axes of arrays, whatever holds them.
 
-use gapcert::formats::arrays::{
+use gapcert::internal::formats::arrays::{
     Array, Entry, Precision, game_from_arrays, game_to_arrays, profiles_from_arrays, profiles_to_arrays,
 };
 

@@ -10,7 +10,7 @@ mod npz;
 mod schemas;
 mod validate;
 
-use gapcert::formats::{parse_game, parse_profiles};
+use gapcert::internal::formats::{parse_game, parse_profiles};
 use gapcert::{Game, Problems, Profiles, ReadOptions};
 
 use crate::sandbox::project;

@@ -20,7 +20,7 @@ use super::view::View;
 use crate::arithmetic::linear::Solution;
 use crate::arithmetic::{Integer, Quotient};
 
-pub struct Problem<'a> {
+pub struct Prepared<'a> {
     pub game: &'a Game,
     /// The positions in the list of the profiles of positive weight. All else here counts only those.
     positions: Vec<usize>,
@@ -50,7 +50,7 @@ pub struct Totals {
     costs: Vec<(Quotient, Quotient)>,
 }
 
-impl<'a> Problem<'a> {
+impl<'a> Prepared<'a> {
     pub fn new(game: &'a Game, list: &Profiles, budget: &Budget) -> Result<Self, Limit> {
         let started = Instant::now();
         let (positions, profiles): (Vec<usize>, Vec<&Profile>) =
