@@ -132,7 +132,7 @@ impl Sampler<'_> {
 fn draw(random: &mut ChaCha8Rng, thresholds: &[f64]) -> usize {
     match thresholds {
         [] | [_] => 0,
-        [first, _] => usize::from(*first <= random.random()),
+        [first, _] => usize::from(*first <= random.random::<f64>()),
         [before @ .., _] => {
             let point: f64 = random.random();
             before.partition_point(|&threshold| threshold <= point)
