@@ -162,14 +162,18 @@ fn an_action_cannot_be_dropped_by_leaving_out_its_edges() {
 }
 
 #[test]
-fn a_class_too_rare_for_a_word_still_counts_when_its_cost_is_large() {
-    // After signal 0 the second class has a chance near 1e-30, and then action 0 costs 1e40.
-    let game = json!({"players": [{"name": "row", "actions": 2}, {"actions": 2}], "layers": [
-        [{"name": "look", "costs": [0, 0], "next": "act"}],
-        [{"name": "act", "costs": [[[0, "1e40"], [1, 1]], 0]}],
-    ]});
+fn a_weight_or_a_margin_too_small_for_a_word_still_counts() {
+    // After signal 0 the second class is very rare. Action 0 then loses 1e40 to it, or gains that and still loses.
     let faint = ["1e-30".to_string(), format!("0.{}", "9".repeat(30))];
-    for (weight, signal) in [("1e-30", json!(["1/4", "3/4"])), ("1", json!(faint))] {
+    for (weight, signal, costs) in [
+        ("1e-30", json!(["1/4", "3/4"]), ["1e-10", "1e40"]),
+        ("1", json!(faint), ["0", "1e40"]),
+        ("1e-50", json!(["1/4", "3/4"]), ["2", "-1e40"]),
+    ] {
+        let game = json!({"players": [{"name": "row", "actions": 2}, {"actions": 2}], "layers": [
+            [{"name": "look", "costs": [0, 0], "next": "act"}],
+            [{"name": "act", "costs": [[costs, 1], 0]}],
+        ]});
         let profile = |weight, first, last| json!({"weight": weight, "layers": [[[[0, 1], first]], [[[0, 1], last]]]});
         let list = json!([profile("1", json!(["3/4", "1/4"]), [1, 0]), profile(weight, signal, [0, 1])]);
         let proof = |value, nodes| {
