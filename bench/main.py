@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
 
-from measure import BENCH, GAPCERT, WORK, Peer, confirm, figure, heading, median, peer, row, run, workload
+from measure import BENCH, GAPCERT, WORK, Peer, confirm, figure, heading, median, medians, peer, row, run, workload
 from scaling import scaling
 
 CERTIFICATE = WORK / "certificate.json"
@@ -50,7 +50,7 @@ def exact(names: list[str], peers: bool) -> None:
     for name in [name for name in EXACT if not names or name in names]:
         files = workload(name)
         command = GAPCERT, "certify", *files, "-o", CERTIFICATE, "--json"
-        alone, ours = median(*command, "--threads", 1), median(*command)
+        alone, ours = medians((*command, "--threads", 1), command)
         check = median(GAPCERT, "check", *files, CERTIFICATE, "--json")
         if not ours.json()["exact"] or check.json()["players"] != ours.json()["players"]:
             raise SystemExit(f"{name}: the gap is not exact, or the checker reports another")
@@ -141,13 +141,11 @@ def gmp(names: list[str], peers: bool) -> None:
     )
     heading("The gmp feature, in seconds", "workload", "default", "gmp")
     for name in names or ["routing", "exact-h10", "wide-t1", "forever-t1", "deep-t1"]:
-        times, certificates = [], set()
-        for binary in (GAPCERT, target / "release" / "gapcert"):
-            times.append(median(binary, "certify", *workload(name), "-o", CERTIFICATE).seconds)
-            certificates.add(CERTIFICATE.read_bytes())
-        if len(certificates) != 1:
+        builds = {GAPCERT: CERTIFICATE, target / "release" / "gapcert": WORK / "gmp-certificate.json"}
+        results = medians(*((binary, "certify", *workload(name), "-o", path) for binary, path in builds.items()))
+        if len({path.read_bytes() for path in builds.values()}) != 1:
             raise SystemExit(f"{name}: the two builds write different certificates")
-        row(f"`{name}`", *map(figure, times))
+        row(f"`{name}`", *(figure(result.seconds) for result in results))
 
 
 def main() -> None:

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -58,13 +59,26 @@ def run(*words: Word, timeout: float = 3600, codes: tuple[int, ...] | None = (0,
         return Run(seconds, usage.ru_maxrss / 1024, code, out.read())
 
 
+def medians(*commands: Sequence[Word]) -> list[Run]:
+    """Each command's median of 3 to 21 runs, as many as fit in eight seconds each, or its one run if that is longer.
+
+    The commands take turns, so that a change in the machine's speed meets them all alike.
+    """
+    rounds = [[run(*words) for words in commands]]
+
+    def spent() -> float:
+        return sum(result.seconds for results in rounds for result in results) / len(commands)
+
+    while len(rounds) < 21 and (spent() < 8 or len(rounds) == 2):
+        rounds.append([run(*words) for words in commands])
+    return [
+        Run(statistics.median(r.seconds for r in runs), max(r.megabytes for r in runs), 0, runs[0].output)
+        for runs in zip(*rounds, strict=True)
+    ]
+
+
 def median(*words: Word) -> Run:
-    """The median of up to 21 runs: as many as fit in four seconds, and at least three if one takes under ten."""
-    runs = [run(*words)]
-    while len(runs) < 21 and (sum(r.seconds for r in runs) < 4 or (len(runs) < 3 and runs[0].seconds < 10)):
-        runs.append(run(*words))
-    middle = statistics.median(r.seconds for r in runs)
-    return Run(middle, max(r.megabytes for r in runs), 0, runs[0].output)
+    return medians(words)[0]
 
 
 @dataclass

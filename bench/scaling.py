@@ -17,7 +17,7 @@ def routing(profiles: int) -> Files:
 
 AXES: dict[str, tuple[list[int], Callable[[int], Files]]] = {
     "horizon": ([4, 6, 8, 10, 12], lambda steps: workload(f"horizon-{steps}")),
-    "profiles": ([100, 1_000, 10_000, 100_000], routing),
+    "profiles": ([1_000, 10_000, 100_000], routing),
     "states": ([200, 2_000, 20_000], lambda states: workload(f"states-{states}")),
 }
 

@@ -54,6 +54,7 @@ impl AuditOptions {
         if self.every == 0 || self.at.contains(&0) {
             return Err(Error::Usage("a checkpoint needs at least 1 profile, so --every and --at start from 1".into()));
         }
+        self.certify.check()?;
         self.resume.iter().chain(&self.certificates).try_for_each(|folder| files::check_folder(folder))?;
         self.eta0.iter().try_for_each(|eta0| check_unit("--eta0", eta0))
     }

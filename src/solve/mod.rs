@@ -23,7 +23,6 @@ use std::time::{Duration, Instant};
 
 use gapcert_check::Certificate;
 use gapcert_model::{Game, Profiles};
-use num_traits::Signed;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use self::budget::Budget;
@@ -86,12 +85,7 @@ fn budget(options: &CertifyOptions) -> Budget {
 /// Checks a job's arguments, and starts its threads.
 fn pool(game: &Game, profiles: &Profiles, options: &CertifyOptions) -> Result<ThreadPool, Error> {
     profiles.check(game)?;
-    if options.tolerance.as_ref().is_some_and(Signed::is_negative) {
-        return Err(Error::Usage("expected a tolerance of at least 0".into()));
-    }
-    if options.threads.is_some_and(|threads| !(1..=1_024).contains(&threads)) {
-        return Err(Error::Usage("expected from 1 to 1,024 threads".into()));
-    }
+    options.check()?;
     // The walk recurses once per step. The stack is only reserved; a shallow walk never touches it.
     let listed = profiles.all().iter().map(|profile| profile.layers.len()).max().unwrap_or(0);
     let steps = if profiles.count() == 1 { 0 } else { game.horizon().unwrap_or(listed + 2 * game.states(0).len()) };

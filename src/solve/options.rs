@@ -4,8 +4,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use gapcert_model::Rational;
+use num_traits::Signed;
 
 use super::budget::Interrupt;
+use crate::Error;
 
 /// The goals and limits of [`certify`](crate::certify).
 ///
@@ -76,6 +78,17 @@ pub enum Progress {
 }
 
 impl CertifyOptions {
+    /// Refuses values that no job could use.
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        if self.tolerance.as_ref().is_some_and(Signed::is_negative) {
+            return Err(Error::Usage("expected a tolerance of at least 0".into()));
+        }
+        if self.threads.is_some_and(|threads| !(1..=1_024).contains(&threads)) {
+            return Err(Error::Usage("expected from 1 to 1,024 threads".into()));
+        }
+        Ok(())
+    }
+
     /// The time limit that was given, or the default if there is no tolerance either.
     pub(crate) fn effective_time_limit(&self) -> Option<Duration> {
         self.time_limit.or(self.tolerance.is_none().then_some(super::DEFAULT_TIME))

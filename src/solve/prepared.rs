@@ -2,6 +2,7 @@
 //! and each player's informed problem.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 use std::time::Instant;
 
 use gapcert_check::certificate::{ClassValues, Exact, TailValues};
@@ -61,30 +62,30 @@ impl<'a> Prepared<'a> {
         let timetable = Timetable::new(game, profiles.iter().map(|profile| profile.layers.len()).max().unwrap_or(0));
 
         let ids: Vec<PlayerId> = game.player_ids().collect();
-        let follow = || {
-            let view = View::new(game, &profiles, &timetable, None);
-            let followed = ids
-                .par_iter()
-                .map(|&player| Followed::new(game, &view, &timetable, player, budget).ok_or_else(|| budget.reason()));
-            Ok((followed.collect::<Result<_, Limit>>()?, view))
+        let view = OnceLock::new();
+        let follow = |player: PlayerId| {
+            let view = view.get_or_init(|| View::new(game, &profiles, &timetable, None));
+            Followed::new(game, view, &timetable, player, budget).ok_or_else(|| budget.reason())
         };
-        let deviate = |&player: &PlayerId| {
+        let deviate = |player: PlayerId| {
             let deviator = Deviator::new(game, &profiles, &timetable, player, budget.memory / (4 * ids.len()), budget)?;
             let search = Search::new(&deviator);
             Ok((deviator, search))
         };
-        let (players, followed) = rayon::join(|| ids.par_iter().map(deviate).collect::<Result<_, Limit>>(), follow);
-        let (followed, view) = followed?;
-        Ok(Self {
-            game,
-            positions,
-            weights,
-            timetable,
-            view,
-            followed,
-            players: players?,
-            seconds: started.elapsed().as_secs_f64(),
-        })
+        // Players cost about the same, but following and deviating do not, so a thread takes both for one
+        // player. The first player's thread builds the followers' view while the others deviate.
+        let both = |&player: &PlayerId| {
+            let (followed, deviator) = if player.0 == 0 {
+                rayon::join(|| follow(player), || deviate(player))
+            } else {
+                let (deviator, followed) = rayon::join(|| deviate(player), || follow(player));
+                (followed, deviator)
+            };
+            Ok((followed?, deviator?))
+        };
+        let (followed, players) = ids.par_iter().map(both).collect::<Result<_, Limit>>()?;
+        let (view, seconds) = (view.into_inner().expect("there is a player"), started.elapsed().as_secs_f64());
+        Ok(Self { game, positions, weights, timetable, view, followed, players, seconds })
     }
 
     /// The sums over the list's first `count` profiles. It adds to `earlier` if that covers no more of them.
