@@ -77,13 +77,16 @@ def count(actions: int | list[str]) -> int:
     return actions if isinstance(actions, int) else len(actions)
 
 
-def distribution(spec: Any, states: list[dict[str, Any]]) -> dict[int, Fraction]:
+def positions(states: list[dict[str, Any]]) -> dict[str, int]:
+    return {state["name"]: index for index, state in enumerate(states)}
+
+
+def distribution(spec: Any, position: dict[str, int]) -> dict[int, Fraction]:
     if spec is None:
         return {}
-    names = [state["name"] for state in states]
     if isinstance(spec, str):
-        return {names.index(spec): Fraction(1)}
-    return {names.index(n): p for n, p in zip(spec, repair(list(spec.values())), strict=False) if p}
+        return {position[spec]: Fraction(1)}
+    return {position[n]: p for n, p in zip(spec, repair(list(spec.values())), strict=False) if p}
 
 
 def parse_game(raw: dict[str, Any]) -> Game:
@@ -93,7 +96,7 @@ def parse_game(raw: dict[str, Any]) -> Game:
     default_actions = [player["actions"] for player in raw["players"]]
     layers = []
     for step, raw_states in enumerate(raw_layers):
-        following: list[dict[str, Any]] = raw_states if stationary else ([*raw_layers, []])[step + 1]
+        following = positions(raw_states if stationary else ([*raw_layers, []])[step + 1])
         states = []
         for spec in raw_states:
             actions = [count(a) for a in spec.get("actions", default_actions)]
@@ -109,7 +112,7 @@ def parse_game(raw: dict[str, Any]) -> Game:
         stationary=stationary,
         horizon=None if horizon == "infinite" else horizon,
         discount=Fraction(raw.get("discount", 1)),
-        initial=distribution(raw.get("initial", raw_layers[0][0]["name"]), raw_layers[0]),
+        initial=distribution(raw.get("initial", raw_layers[0][0]["name"]), positions(raw_layers[0])),
         sign=sign,
     )
 

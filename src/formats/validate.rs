@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use gapcert_model::number::brief;
-use gapcert_model::{Game, Problem, Profiles, ReadOptions, Repairs, Tail, limits, quoted};
+use gapcert_model::{Game, Problem, Profiles, ReadOptions, Repairs, State, Table, Tail, limits, quoted};
 use serde_json::{Value, json};
 
 use super::{load_game, load_profiles};
@@ -113,7 +113,7 @@ fn of_game(game: &Game) -> Summary {
         "initial": starts,
     });
     let players = players.iter().map(|(name, most)| format!("{} ({})", quoted(name), counted(*most, "action")));
-    let lines = vec![
+    let mut lines = vec![
         format!("players, in order: {}", players.collect::<Vec<_>>().join(", ")),
         format!(
             "{}, in {}: {}, {}, discount {}",
@@ -128,7 +128,25 @@ fn of_game(game: &Game) -> Summary {
             _ => format!("play starts at one of {}", counted(starts.len(), "state")),
         },
     ];
+    // Both are legal, and both are what a forgotten `next` or a misnested table looks like.
+    let inner = &game.layers()[..game.layers().len() - usize::from(!game.is_stationary())];
+    let ends = |state: &&State| state.next.leaves().any(|next| next.outcomes().is_empty());
+    lines.extend(some_states("play can end early", inner.iter().flatten().filter(ends)));
+    let ignores = |state: &&State| {
+        let depth = state.costs.iter().map(Table::depth).max().unwrap_or(0);
+        state.actions[depth..].iter().any(|actions| actions.count() > 1)
+    };
+    lines.extend(some_states("no payoff depends on some player's action", states().filter(ignores)));
     Summary { fields, lines, repairs: game.repairs().clone() }
+}
+
+/// Says at which of these states something holds, if there are any.
+fn some_states<'a>(what: &str, mut states: impl Iterator<Item = &'a State>) -> Option<String> {
+    let first = quoted(&states.next()?.name);
+    Some(match states.count() {
+        0 => format!("{what} at {first}"),
+        more => format!("{what} at {first} and {}", counted(more, "other state")),
+    })
 }
 
 fn of_profiles(profiles: &Profiles) -> Summary {
@@ -141,8 +159,13 @@ fn of_profiles(profiles: &Profiles) -> Summary {
         "profiles": all.len(), "weighted": weighted, "layers": layers, "uniform_tails": uniform, "rule_tails": rules,
     });
     let weights = if weighted { "unequal" } else { "equal" };
-    let mut line =
-        format!("{} of {weights} weight, with up to {}", counted(all.len(), "profile"), counted(layers, "layer"));
+    let mut line = counted(all.len(), "profile");
+    if all.len() > 1 {
+        line += &format!(" of {weights} weight");
+    }
+    if layers > 0 {
+        line += &format!(", with up to {}", counted(layers, "layer"));
+    }
     for (count, noun) in [(uniform, "uniform tail"), (rules, "stationary tail")] {
         if count > 0 {
             line += &format!("; {}", counted(count, noun));

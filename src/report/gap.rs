@@ -69,8 +69,12 @@ pub fn text(report: &Report, limit: Option<Limit>, fractions: bool) -> String {
         out += &format!("\nIn full:\n{}", in_full.concat());
     }
     out += &format!("\n{}\n", summary(&report.gap, fractions));
-    if report.players.iter().any(|player| player.gap.upper.is_negative()) {
-        out += "A negative gap means that every deviation loses: it gives up the correlation that the shared draw provides.\n";
+    if let Some(player) = report.players.iter().find(|player| player.gap.upper.is_negative()) {
+        let whose =
+            if report.gap.upper.is_negative() { String::new() } else { format!(" of {}", printable(&player.name)) };
+        out += &format!(
+            "A negative gap means that every deviation{whose} loses: it gives up the correlation that the shared draw provides.\n"
+        );
     }
     if let Some(limit) = limit {
         out += &format!("Stopped by {limit}. The bounds are proved all the same.\n");
@@ -107,7 +111,7 @@ fn summary(gap: &Enclosure, fractions: bool) -> String {
     }
     let digits = counted(crate::arithmetic::Integer::from_big(gap.lower.denom()).to_string().len(), "digit");
     let hint = if fractions { "" } else { "; --fractions prints it" };
-    format!("The gap is known exactly, and lies between {lower} and {upper}. Its denominator has {digits}{hint}.")
+    format!("The gap is an exact fraction between {lower} and {upper}. Its denominator has {digits}{hint}.")
 }
 
 fn outward(gap: &Enclosure) -> (String, String) {

@@ -106,7 +106,10 @@ fn gather(
             }
             sheet.check_width(&row)?;
             if state.is_empty() || columns.players.iter().any(|player| row.cell(player.action).is_empty()) {
-                return Err(Problem::new("expected a state and an action of each player, found an empty cell"));
+                let hint = "only the rows delta, horizon and initial have no actions";
+                return Err(Problem::new(format!(
+                    "expected a state and an action of each player, found an empty cell; {hint}"
+                )));
             }
             if sheet.is_unfinished() && columns.to_state.is_some_and(|column| row.cell(column).is_empty()) {
                 return Err(Problem::new("the last line may be cut off; if play does end here, add a line break"));

@@ -156,7 +156,7 @@ impl<'a> Sheet<'a> {
         let hint = if found < expected {
             if self.is_unfinished() { "; the last line was cut off" } else { "" }
         } else if (self.header.cells.len()..found).any(|column| !record.cell(column).is_empty()) {
-            "; a decimal comma needs quotes, or `;` between the cells, and an index column needs a header cell"
+            "; a cell with a comma, such as a distribution or a decimal comma, needs quotes, and an index column needs a header cell"
         } else {
             return Ok(());
         };

@@ -65,3 +65,17 @@ fn count_from_settles_a_table_that_fits_both_ways() {
     assert!(sandbox.run("convert game list -o - --count-from 1").exits(0).out.contains("[1,0]"));
     assert!(sandbox.run("convert game list -o - --count-from 0").exits(0).out.contains("[0,1]"));
 }
+
+#[test]
+fn a_summary_shows_a_forgotten_next_and_a_table_that_is_too_shallow() {
+    let sandbox = Sandbox::new();
+    let full = json!([[[4, 0], [3, 3]], [[4, 3], [0, 3]]]);
+    let summary = |second: serde_json::Value| {
+        let states = json!([{"name": "rich", "rewards": full, "next": "poor"}, second]);
+        let game = json!({"players": [{"actions": 2}, {"actions": 2}], "horizon": 5, "states": states});
+        sandbox.write("game.json", game.to_string()).run("validate game.json").exits(0).out
+    };
+    let careless = summary(json!({"name": "poor", "rewards": [[4, 0], [3, 3]]}));
+    assert!(careless.contains("end early at \"poor\"\n") && careless.contains("action at \"poor\"\n"), "{careless}");
+    assert!(!summary(json!({"name": "poor", "rewards": full, "next": "rich"})).contains("poor"));
+}

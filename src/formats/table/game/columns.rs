@@ -91,7 +91,13 @@ fn players(actions: Vec<(usize, String)>, payoffs: &[(usize, String)]) -> Result
     let (mut players, mut taken) = (Vec::new(), HashSet::new());
     for (action, name) in actions {
         let payoff = labels.find(&name).filter(|&position| taken.insert(position));
-        let payoff = payoff.ok_or_else(|| format!("expected a column {}", quoted(&format!("u_{name}"))))?;
+        let payoff = payoff.ok_or_else(|| {
+            format!(
+                "expected a column {} for rewards, or {} for costs",
+                quoted(&format!("u_{name}")),
+                quoted(&format!("c_{name}"))
+            )
+        })?;
         players.push(PlayerColumns { name, action, payoff: payoffs[payoff].0 });
     }
     if let Some(spare) = (0..payoffs.len()).find(|position| !taken.contains(position)) {
