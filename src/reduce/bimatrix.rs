@@ -3,8 +3,9 @@
 use gapcert_model::{Distribution, Game, Objective, Problem, Rational, State, Table, limits};
 use num_traits::{One, Signed, Zero};
 
-use super::scale::{extremes, is_below, product};
+use super::scale::{extremes, product};
 use crate::Error;
+use crate::outcome::exceeds;
 
 /// The affine map that takes the best entry of a bimatrix game to cost 0 and its worst to cost 1.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -35,7 +36,7 @@ impl Bimatrix {
         let (least, most) = extremes(state.costs.iter().flat_map(Table::leaves)).expect("a table has a leaf");
         let (least, most) = (least.clone(), most.clone());
         let (mut normalisation, mut unit) = (None, Rational::one());
-        if game.objective() != Objective::Costs || least.is_negative() || is_below(&unit, &most) {
+        if game.objective() != Objective::Costs || least.is_negative() || exceeds(&most, &unit) {
             unit = Some(&most - &least).filter(|range| !range.is_zero()).unwrap_or(unit);
             let shrink = unit.recip();
             for table in &mut state.costs {

@@ -15,9 +15,10 @@ use rustc_hash::FxHashMap;
 
 use super::bimatrix::Bimatrix;
 use super::reduction::rule;
-use super::scale::{is_below, product};
+use super::scale::product;
 use super::{Embedding, embed, repeat, room};
 use crate::arithmetic::interval::Interval;
+use crate::outcome::exceeds;
 use crate::{Certified, CertifyOptions, Error, certify};
 
 const PLAYERS: [PlayerId; 2] = [PlayerId(0), PlayerId(1)];
@@ -39,7 +40,7 @@ pub struct Candidate {
 impl Candidate {
     /// The larger of the two gains.
     pub fn nash_gap(&self) -> &Rational {
-        &self.gaps[usize::from(is_below(&self.gaps[0], &self.gaps[1]))]
+        &self.gaps[usize::from(exceeds(&self.gaps[1], &self.gaps[0]))]
     }
 }
 

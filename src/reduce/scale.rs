@@ -5,6 +5,8 @@ use gapcert_model::{Rational, State};
 use num_bigint::BigInt;
 use num_traits::Zero;
 
+use crate::outcome::exceeds;
+
 /// The product in lowest terms. With one short factor it takes linear time, which `*` does not.
 pub fn product(left: &Rational, right: &Rational) -> Rational {
     if left.is_zero() || right.is_zero() {
@@ -37,11 +39,6 @@ pub fn scaled(state: &State, factor: &Rational) -> State {
 pub fn extremes<'a>(values: impl IntoIterator<Item = &'a Rational>) -> Option<(&'a Rational, &'a Rational)> {
     values.into_iter().fold(None, |found, value| {
         let (least, most) = found.unwrap_or((value, value));
-        Some((if is_below(value, least) { value } else { least }, if is_below(most, value) { value } else { most }))
+        Some((if exceeds(least, value) { value } else { least }, if exceeds(value, most) { value } else { most }))
     })
-}
-
-/// `left < right`, without the recursion that `<` runs on long, nearly equal numbers.
-pub fn is_below(left: &Rational, right: &Rational) -> bool {
-    left.numer() * right.denom() < right.numer() * left.denom()
 }
