@@ -38,6 +38,7 @@ mod outcome;
 pub mod reduce;
 mod report;
 mod solve;
+mod threads;
 mod verify;
 
 pub use arithmetic::parse_number;

@@ -14,6 +14,8 @@ pub enum Content {
     Archive(Vec<u8>),
 }
 
+pub const ZIP_MAGIC: [u8; 4] = *b"PK\x03\x04";
+
 /// Files that people have and gapcert does not read, by their first bytes.
 const FOREIGN: [(&[u8], &str); 13] = [
     (NPY_MAGIC, "a single .npy array; save named arrays with numpy.savez"),
@@ -36,7 +38,7 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<Content, Problem> {
     if bytes.starts_with(b"\x1f\x8b") {
         bytes = gunzip(&bytes, limits::BYTES)?;
     }
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
+    if bytes.starts_with(&ZIP_MAGIC) || bytes.starts_with(b"PK\x05\x06") {
         return Ok(Content::Archive(bytes));
     }
     if let Some((_, found)) = FOREIGN.iter().find(|(magic, _)| bytes.starts_with(magic)) {

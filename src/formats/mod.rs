@@ -10,29 +10,61 @@ mod save;
 mod table;
 mod validate;
 
+use std::fs::File;
+use std::io::{BufReader, Cursor, Read};
 use std::path::Path;
 
 pub use convert::convert;
-use decode::{Content, decode, unmarked};
+use decode::{Content, ZIP_MAGIC, decode, unmarked};
 use gapcert_model::number::brief;
 use gapcert_model::{Game, Problem, Problems, Profiles, Rational, ReadOptions};
 pub use save::{Format, SaveOptions, Saved, encode, save, save_game, save_profiles};
 pub use validate::validate;
 
-use crate::{Error, files};
+use self::arrays::Arrays;
+use crate::{Error, files, threads};
 
 /// Reads a game from a file, or from standard input if `path` is `-`.
 ///
 /// The file may be JSON, `.npz`, `.nfg` or a table, in any usual encoding, and may be gzipped.
 pub fn load_game(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Game, Error> {
-    load_bytes(path.as_ref(), |bytes| parse_game(bytes, options))
+    let from_arrays = |arrays: &Arrays| arrays::game_from_arrays(arrays, options);
+    load_archive(path.as_ref(), arrays::is_list_key, from_arrays)
+        .unwrap_or_else(|| load_bytes(path.as_ref(), |bytes| parse_game(bytes, options)))
 }
 
 /// Reads a profile list for `game` from a file, or from standard input if `path` is `-`.
 ///
 /// The file may be JSON, JSON Lines, `.npz` or a table, in any usual encoding, and may be gzipped.
 pub fn load_profiles(game: &Game, path: impl AsRef<Path>, options: &ReadOptions) -> Result<Profiles, Error> {
-    load_bytes(path.as_ref(), |bytes| parse_profiles(game, bytes, options))
+    let from_arrays = |arrays: &Arrays| arrays::profiles_from_arrays(game, arrays, options);
+    load_archive(path.as_ref(), arrays::is_game_key, from_arrays)
+        .unwrap_or_else(|| load_bytes(path.as_ref(), |bytes| parse_profiles(game, bytes, options)))
+}
+
+/// Reads a plain file that is an archive, without holding the file itself in memory. Any other gives `None`.
+fn load_archive<T: Send>(
+    path: &Path,
+    other: fn(&str) -> bool,
+    build: impl FnOnce(&Arrays) -> Result<T, Problems> + Send,
+) -> Option<Result<T, Error>> {
+    let length = path.metadata().ok().filter(|file| file.is_file() && !files::is_standard(path))?.len();
+    let mut magic = [0; ZIP_MAGIC.len()];
+    File::open(path).and_then(|mut file| file.read_exact(&mut magic)).ok().filter(|()| magic == ZIP_MAGIC)?;
+    let read = threads::ensure(|| build(&npz::read(|| File::open(path).map(BufReader::new), length, other)?));
+    Some(read.map_err(|problems| Error::input(files::input_name(path), problems)))
+}
+
+fn parse_archive<T: Send>(
+    bytes: Vec<u8>,
+    other: fn(&str) -> bool,
+    build: impl FnOnce(&Arrays) -> Result<T, Problems> + Send,
+) -> Result<T, Problems> {
+    threads::ensure(|| {
+        let arrays = npz::read(|| Ok(Cursor::new(&bytes)), bytes.len() as u64, other)?;
+        drop(bytes);
+        build(&arrays)
+    })
 }
 
 /// Reads a text file, unpacks and decodes it, and parses it.
@@ -50,7 +82,9 @@ fn load_bytes<T>(path: &Path, parse: impl FnOnce(Vec<u8>) -> Result<T, Problems>
 /// Reads a game from the bytes of a file.
 pub fn parse_game(bytes: Vec<u8>, options: &ReadOptions) -> Result<Game, Problems> {
     match decode(bytes)? {
-        Content::Archive(bytes) => arrays::game_from_arrays(&npz::read(&bytes)?, options),
+        Content::Archive(bytes) => {
+            parse_archive(bytes, arrays::is_list_key, |arrays| arrays::game_from_arrays(arrays, options))
+        }
         Content::Text(text) => match unmarked(&text) {
             text if is_json(text)? => Game::from_json(text, options),
             text if nfg::is_nfg(text) => nfg::read_game(text, options),
@@ -62,7 +96,9 @@ pub fn parse_game(bytes: Vec<u8>, options: &ReadOptions) -> Result<Game, Problem
 /// Reads a profile list from the bytes of a file.
 pub fn parse_profiles(game: &Game, bytes: Vec<u8>, options: &ReadOptions) -> Result<Profiles, Problems> {
     match decode(bytes)? {
-        Content::Archive(bytes) => arrays::profiles_from_arrays(game, &npz::read(&bytes)?, options),
+        Content::Archive(bytes) => {
+            parse_archive(bytes, arrays::is_game_key, |arrays| arrays::profiles_from_arrays(game, arrays, options))
+        }
         Content::Text(text) => match unmarked(&text) {
             text if is_json(text)? => Profiles::from_json(game, text, options),
             text if nfg::is_nfg(text) => Err(swapped("a profile list", "an .nfg game").into()),

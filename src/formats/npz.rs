@@ -1,8 +1,9 @@
 //! NumPy's `.npz`: a zip archive of `.npy` files, each a one-line header and then raw bytes.
 
-use std::io::{self, Cursor, Read, Write};
+use std::io::{self, Cursor, Read, Seek, Write};
 
-use gapcert_model::{Problem, limits, quoted};
+use gapcert_model::{Problem, quoted};
+use rayon::prelude::*;
 use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
@@ -13,10 +14,18 @@ pub const NPY_MAGIC: &[u8] = b"\x93NUMPY";
 /// Members of an archive, and axes of an array. A game of the most players needs far fewer.
 const MEMBERS: usize = 10_000;
 const AXES: usize = 128;
+/// Bytes of the arrays that are read from one archive, once unpacked.
+pub const BYTES: u64 = 1 << 33;
 
-/// The arrays of an archive, but for those named `meta…`, which are not unpacked.
-pub fn read(bytes: &[u8]) -> Result<Arrays, Problem> {
-    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+/// The arrays of an archive of `length` bytes, which `open` opens once for each. Those named `meta…` are not
+/// unpacked. Nor are those of the `other` reader, unless there is nothing else.
+pub fn read<R: Read + Seek>(
+    open: impl Fn() -> io::Result<R> + Sync,
+    length: u64,
+    other: fn(&str) -> bool,
+) -> Result<Arrays, Problem> {
+    let open = || ZipArchive::new(open().map_err(damaged)?).map_err(damaged);
+    let mut archive = open()?;
     if archive.index_for_name("[Content_Types].xml").or(archive.index_for_name("content.xml")).is_some() {
         return Err(Problem::new("expected an .npz archive, found a spreadsheet; save it as CSV"));
     }
@@ -26,7 +35,7 @@ pub fn read(bytes: &[u8]) -> Result<Arrays, Problem> {
     if archive.len() > MEMBERS {
         return Err(Problem::new(format!("the archive has more members than the limit of {MEMBERS}")));
     }
-    let (mut wanted, mut total) = (Vec::new(), 0_u64);
+    let mut wanted = Vec::new();
     for index in 0..archive.len() {
         let member = archive.by_index_raw(index).map_err(damaged)?;
         let name = String::from_utf8_lossy(member.name_raw());
@@ -36,41 +45,60 @@ pub fn read(bytes: &[u8]) -> Result<Arrays, Problem> {
         let foreign =
             || format!("expected only .npy files in the archive, as numpy.savez writes, found {}", quoted(&name));
         let key = name.strip_suffix(".npy").ok_or_else(|| Problem::new(foreign()))?;
-        wanted.push((index, key.to_owned()));
-        total = total.saturating_add(member.size());
+        wanted.push((index, key.to_owned(), member.size()));
     }
-    if total > limits::BYTES as u64 {
-        return Err(Problem::new(format!("the arrays unpack to {total} bytes; the limit is {}", limits::BYTES)));
+    if wanted.iter().any(|(_, key, _)| !other(key)) {
+        wanted.retain(|(_, key, _)| !other(key));
     }
-    let unpack = |(index, key): (usize, String)| {
-        let member = archive.by_index(index).map_err(damaged)?;
-        let (size, mut bytes) = (member.size(), Vec::new());
-        // Reading to the end tests the checksum. The stated size is not trusted with an allocation.
-        if member.take(size + 1).read_to_end(&mut bytes).map_err(damaged)? as u64 != size {
+    let total = wanted.iter().map(|member| member.2).fold(0, u64::saturating_add);
+    if total > BYTES {
+        return Err(Problem::new(format!("the arrays unpack to {total} bytes; the limit is {BYTES}")));
+    }
+    let unpack = |archive: &mut Result<ZipArchive<R>, Problem>, (index, key, size): (usize, String, u64)| {
+        let member = archive.as_mut().map_err(|problem| problem.clone())?.by_index(index).map_err(damaged)?;
+        let mut member = member.take(size + 1);
+        let in_array = |problem: Problem| problem.within(format!("array {}", quoted(&key)));
+        let header = npy_header(&mut member).map_err(damaged)?;
+        // Reading to the end tests the checksum. The stated size is trusted with no more memory than the file's.
+        let mut bytes = Vec::with_capacity(size.min(length) as usize);
+        member.read_to_end(&mut bytes).map_err(damaged)?;
+        if member.limit() != 1 {
             return Err(damaged("a member is not of its stated size"));
         }
-        let array = npy(bytes).map_err(|problem| problem.within(format!("array {}", quoted(&key))))?;
+        let array = header.and_then(|text| npy(&text, bytes)).map_err(in_array)?;
         Ok((key, array))
     };
-    wanted.into_iter().map(unpack).collect()
+    let arrays: Vec<_> = wanted.into_par_iter().map_init(open, unpack).collect();
+    arrays.into_iter().collect()
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Problem {
     Problem::new(format!("the .npz archive is damaged or cut off ({cause})"))
 }
 
-fn npy(mut bytes: Vec<u8>) -> Result<Array, Problem> {
-    let (start, length) = match *bytes.strip_prefix(NPY_MAGIC).unwrap_or(&[]) {
-        [1, 0, a, b, ..] => (10, u16::from_le_bytes([a, b]).into()),
-        [2 | 3, 0, a, b, c, d, ..] => (12, u32::from_le_bytes([a, b, c, d]) as usize),
-        _ => return Err(Problem::new("expected the .npy format, version 1, 2 or 3")),
+/// Reads up to the first byte of the data.
+fn npy_header(member: &mut impl Read) -> io::Result<Result<String, Problem>> {
+    let mut take = |count: u64| {
+        let mut bytes = Vec::new();
+        member.by_ref().take(count).read_to_end(&mut bytes).map(|_| bytes)
     };
-    let text = bytes[start..].get(..length).ok_or_else(|| Problem::new("the .npy header is cut off"))?;
-    let text = String::from_utf8_lossy(text).into_owned();
-    let (dtype, fortran_order, shape) = header(&text).ok_or_else(|| {
-        Problem::new(format!("expected the .npy header of a plain array of numbers, found {}", quoted(&text)))
+    let width = match take(8)?.strip_prefix(NPY_MAGIC) {
+        Some([1, 0]) => 2,
+        Some([2 | 3, 0]) => 4,
+        _ => return Ok(Err(Problem::new("expected the .npy format, version 1, 2 or 3"))),
+    };
+    let length = take(width)?.iter().rev().fold(0, |length, &byte| length << 8 | u64::from(byte));
+    let text = take(length)?;
+    if text.len() as u64 != length {
+        return Ok(Err(Problem::new("the .npy header is cut off")));
+    }
+    Ok(Ok(String::from_utf8_lossy(&text).into_owned()))
+}
+
+fn npy(text: &str, bytes: Vec<u8>) -> Result<Array, Problem> {
+    let (dtype, fortran_order, shape) = header(text).ok_or_else(|| {
+        Problem::new(format!("expected the .npy header of a plain array of numbers, found {}", quoted(text)))
     })?;
-    bytes.drain(..start + length);
     Array::packed(dtype, shape, fortran_order, bytes)
 }
 

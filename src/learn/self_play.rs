@@ -50,7 +50,7 @@ impl<'a> SelfPlay<'a> {
             game,
             options,
             learners: game.player_ids().map(learner).collect(),
-            builders: game.layers().iter().take(steps).map(|states| RuleBuilder::new(states)).collect(),
+            builders: game.outlines().iter().take(steps).map(|outline| RuleBuilder::new(outline)).collect(),
             floor_units: (floor * Rational::from_integer(UNITS.into())).ceil().to_integer().to_i128().unwrap_or(UNITS),
             parallel: entries.sum::<usize>() >= PARALLEL_ENTRIES,
             pool: options.threads.map(super::thread_pool).transpose()?,

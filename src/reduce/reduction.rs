@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use gapcert_model::packed::Outline;
 use gapcert_model::{Game, PlayerId, Profile, Profiles, Rational, Row, Rule, RuleBuilder, State, StateId};
 
 use super::{Normalisation, embed, repeat, truncate};
@@ -97,7 +98,7 @@ impl Reduction {
 
 /// The rule for `states` with these rows, which are uniform where `row` gives none.
 pub(super) fn rule<'a>(states: &[State], row: impl Fn(StateId, PlayerId) -> Option<Row<'a>>) -> Rule {
-    let mut builder = RuleBuilder::new(states);
+    let mut builder = RuleBuilder::new(&Outline::of(states));
     for (index, state) in states.iter().enumerate() {
         for player in (0..state.actions.len()).map(PlayerId) {
             match row(StateId(index), player) {

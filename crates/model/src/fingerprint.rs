@@ -4,7 +4,8 @@
 use num_bigint::BigInt;
 use num_traits::Signed;
 
-use crate::{Distribution, Game, Objective, Profiles, Rational, Rule, Table, Tail};
+use crate::packed::{Outcome, Stored, Tables};
+use crate::{Distribution, Game, Objective, PlayerId, Profiles, Rational, Rule, State, Table, Tail};
 
 struct Fingerprint(u64);
 
@@ -48,6 +49,88 @@ impl Fingerprint {
         }
     }
 
+    fn trees(&mut self, states: &[State]) {
+        for state in states {
+            state.actions.iter().for_each(|actions| self.count(actions.count()));
+            state.costs.iter().for_each(|table| self.table(table, Self::rational));
+            self.table(&state.next, Self::distribution);
+        }
+    }
+
+    /// The same words as `trees` takes in.
+    fn packed(&mut self, tables: &Tables) {
+        let mut rows: Vec<&[Outcome]> = Vec::new();
+        for state in tables.outline().state_ids() {
+            let counts = tables.outline().counts(state);
+            counts.iter().for_each(|&count| self.count(count));
+            for player in 0..counts.len() {
+                let costs = tables.costs(state, PlayerId(player));
+                let leaf = |hash: &mut Self, joint| hash.stored(costs.cost(joint));
+                self.flat_table(&counts[..costs.depth()], 0, &|left, right| costs.same(left, right), &leaf);
+            }
+            let moves = tables.moves(state);
+            rows.clear();
+            rows.extend(moves.rows());
+            let leaf = |hash: &mut Self, joint: usize| {
+                hash.count(if rows[joint][0].next().is_some() { rows[joint].len() } else { 0 });
+                for &outcome in rows[joint] {
+                    if let Some(next) = outcome.next() {
+                        hash.count(next.0);
+                        hash.stored(moves.chance(outcome));
+                    }
+                }
+            };
+            self.flat_table(&counts[..moves.depth()], 0, &|left, right| rows[left] == rows[right], &leaf);
+        }
+    }
+
+    /// The table over `counts` whose entries start at the position `first`.
+    fn flat_table(
+        &mut self,
+        counts: &[usize],
+        first: usize,
+        same: &impl Fn(usize, usize) -> bool,
+        leaf: &impl Fn(&mut Self, usize),
+    ) {
+        let size: usize = counts.iter().product();
+        if (first + 1..first + size).all(|joint| same(first, joint)) {
+            self.word(0);
+            return leaf(self, first);
+        }
+        self.count(counts[0]);
+        for part in (first..first + size).step_by(size / counts[0]) {
+            if counts.len() == 1 {
+                self.word(0);
+                leaf(self, part);
+            } else {
+                self.flat_table(&counts[1..], part, same, leaf);
+            }
+        }
+    }
+
+    #[inline]
+    fn stored(&mut self, number: Stored<'_>) {
+        match number {
+            Stored::Fraction(fraction) => self.rational(fraction),
+            Stored::Decimal(decimal) => {
+                let (numerator, denominator) = decimal.lowest_terms();
+                self.word((decimal.digits() < 0).into());
+                self.natural(numerator);
+                self.natural(denominator);
+            }
+        }
+    }
+
+    #[inline]
+    fn natural(&mut self, number: u128) {
+        // The casts take the low word and the high one.
+        match (number as u64, (number >> 64) as u64) {
+            (0, 0) => self.count(0),
+            (low, 0) => self.magnitude([low].into_iter()),
+            (low, high) => self.magnitude([low, high].into_iter()),
+        }
+    }
+
     fn rule(&mut self, rule: &Rule) {
         rule.entries().iter().for_each(|entry| self.magnitude(entry.limbs().iter().copied()));
     }
@@ -65,12 +148,11 @@ impl Game {
         hash.count(self.horizon().unwrap_or(0));
         hash.rational(self.discount());
         hash.distribution(self.initial());
-        for layer in self.layers() {
-            hash.count(layer.len());
-            for state in layer {
-                state.actions.iter().for_each(|actions| hash.count(actions.count()));
-                state.costs.iter().for_each(|table| hash.table(table, Fingerprint::rational));
-                hash.table(&state.next, Fingerprint::distribution);
+        for (layer, outline) in self.outlines().iter().enumerate() {
+            hash.count(outline.states());
+            match self.trees() {
+                Some(layers) => hash.trees(&layers[layer]),
+                None => hash.packed(self.tables(layer)),
             }
         }
         hash.finish()

@@ -1,22 +1,18 @@
 //! Markov games with exact costs and transitions.
+//!
+//! A game's tables have two forms: trees of rationals ([`State`]), which suit small games and exact arithmetic,
+//! and flat arrays ([`Tables`]), which suit large ones. A game is made in one form, and derives the other when
+//! that is first asked for.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use num_traits::{One, Signed};
+use num_traits::Signed;
 
 use crate::number::brief;
-use crate::{Problem, Rational, Repairs, Table, limits, quoted};
-
-/// A player's position in the game, from 0.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[doc(hidden)]
-pub struct PlayerId(pub usize);
-
-/// A state's position in its layer, from 0.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[doc(hidden)]
-pub struct StateId(pub usize);
+use crate::packed::{Outline, Tables};
+use crate::{Distribution, Player, PlayerId, Problem, Rational, Repairs, State, StateId, limits, quoted};
 
 /// Whether a game's numbers are costs, to be made small, or rewards, to be made large.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,118 +34,6 @@ impl Objective {
     /// `"costs"` or `"rewards"`.
     pub fn word(self) -> &'static str {
         if self == Self::Costs { "costs" } else { "rewards" }
-    }
-}
-
-/// The actions of one player.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[doc(hidden)]
-pub enum Actions {
-    Count(usize),
-    Named(Arc<[String]>),
-}
-
-#[doc(hidden)]
-impl Actions {
-    pub fn count(&self) -> usize {
-        match self {
-            Self::Count(count) => *count,
-            Self::Named(names) => names.len(),
-        }
-    }
-
-    /// The action's name, or its number from 0.
-    pub fn name(&self, action: usize) -> String {
-        match self {
-            Self::Count(_) => action.to_string(),
-            Self::Named(names) => names[action].clone(),
-        }
-    }
-}
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[doc(hidden)]
-pub struct Player {
-    pub name: String,
-    pub actions: Actions,
-}
-
-#[doc(hidden)]
-impl Player {
-    /// A player with the default name: `player 1` for the first.
-    pub fn unnamed(id: PlayerId, actions: Actions) -> Self {
-        Self { name: format!("player {}", id.0 + 1), actions }
-    }
-}
-
-/// Positive chances of distinct states, in the states' order. They sum to 1, or there are none and
-/// play ends. [`crate::Reading::distribution`] makes one from a file's numbers.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-#[doc(hidden)]
-pub struct Distribution(pub(crate) Vec<(StateId, Rational)>);
-
-#[doc(hidden)]
-impl Distribution {
-    pub const END: Self = Self(Vec::new());
-
-    pub fn certain(state: StateId) -> Self {
-        Self(vec![(state, Rational::one())])
-    }
-
-    pub fn outcomes(&self) -> &[(StateId, Rational)] {
-        &self.0
-    }
-
-    /// The same chances, of the states `offset` places later.
-    #[must_use]
-    pub fn shifted(&self, offset: usize) -> Self {
-        Self(self.0.iter().map(|(state, chance)| (StateId(state.0 + offset), chance.clone())).collect())
-    }
-}
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[doc(hidden)]
-pub struct State {
-    pub name: String,
-    /// One entry per player.
-    pub actions: Arc<[Actions]>,
-    /// One table per player. Rewards are stored negated.
-    pub costs: Vec<Table<Rational>>,
-    pub next: Table<Distribution>,
-}
-
-#[doc(hidden)]
-impl State {
-    pub fn action_counts(&self) -> Vec<usize> {
-        self.actions.iter().map(Actions::count).collect()
-    }
-
-    /// How many of the first players can affect a cost or the next state.
-    pub fn depth(&self) -> usize {
-        self.costs.iter().map(Table::depth).fold(self.next.depth(), usize::max)
-    }
-
-    /// Checks the state and gives its tables their shallowest shape.
-    fn settle(&mut self, players: usize, following: usize) -> Result<(), Problem> {
-        let counts = self.action_counts();
-        if counts.len() != players || self.costs.len() != players {
-            return Err(Problem::new(format!("expected actions and one table for each of the {players} players")));
-        }
-        counts.iter().try_for_each(|&count| check_action_count(count))?;
-        if !self.next.fits(&counts) || !self.costs.iter().all(|table| table.fits(&counts)) {
-            return Err(Problem::new(format!("a table does not match the action counts {counts:?}")));
-        }
-        if self.next.leaves().flat_map(Distribution::outcomes).any(|(state, _)| state.0 >= following) {
-            return Err(Problem::new(format!("a transition leads outside the {following} states that may follow")));
-        }
-        fn same(a: &Rational, b: &Rational) -> bool {
-            a.numer() == b.numer() && a.denom() == b.denom()
-        }
-        self.costs.iter_mut().for_each(|table| table.collapse(same));
-        self.next.collapse(|a, b| {
-            a.0.len() == b.0.len() && a.0.iter().zip(&b.0).all(|(a, b)| a.0 == b.0 && same(&a.1, &b.1))
-        });
-        check_joint_actions(counts[..self.depth()].iter().copied())
     }
 }
 
@@ -210,45 +94,111 @@ pub struct GameSpec {
     pub initial: Distribution,
 }
 
-/// A Markov game with any number of players, over a finite or a discounted infinite horizon.
+/// All that a game has besides its states.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[doc(hidden)]
+pub struct Settings {
+    pub name: String,
+    pub players: Vec<Player>,
+    pub objective: Objective,
+    /// Whether one layer of states serves every step.
+    pub stationary: bool,
+    /// `None` is infinite.
+    pub horizon: Option<usize>,
+    pub discount: Rational,
+    pub initial: Distribution,
+}
+
+impl Settings {
+    /// Checks the settings, and that they suit this many layers.
+    fn check(&self, layers: usize) -> Result<(), Problem> {
+        check_player_count(self.players.len())?;
+        self.players.iter().try_for_each(|player| check_action_count(player.actions.count()))?;
+        check_discount(&self.discount)?;
+        self.horizon.map_or(Ok(()), check_horizon)?;
+        if if self.stationary { layers != 1 } else { self.horizon != Some(layers) } {
+            return Err(Problem::new("expected one layer for each step, or one for all"));
+        }
+        Ok(())
+    }
+
+    fn in_layer(&self, step: usize, problem: Problem) -> Problem {
+        if self.stationary { problem } else { problem.within(format!("step {}", step + 1)) }
+    }
+
+    /// The layer that a layer's transitions lead to.
+    fn following(&self, layer: usize) -> usize {
+        layer + usize::from(!self.stationary)
+    }
+
+    fn check_initial(&self, states: usize) -> Result<(), Problem> {
+        if self.initial.0.last().is_none_or(|(state, _)| state.0 >= states) {
+            return Err(Problem::new("expected an initial distribution over the states of the first step"));
+        }
+        Ok(())
+    }
+}
+
+fn check_state_count(count: usize) -> Result<(), Problem> {
+    match count {
+        0 => Err(Problem::new("expected at least one state, found none")),
+        1..=limits::STATES => Ok(()),
+        _ => Err(Problem::new(format!("expected at most the limit of {} states, found {count}", limits::STATES))),
+    }
+}
+
+/// A Markov game with any number of players, over a finite or an infinite horizon.
+#[derive(Debug, Clone)]
 pub struct Game {
-    spec: GameSpec,
+    settings: Settings,
+    /// By layer, as are the two forms of the tables. At least one of those is set.
+    outlines: Vec<Arc<Outline>>,
+    trees: OnceLock<Vec<Vec<State>>>,
+    packed: OnceLock<Vec<Tables>>,
     repairs: Repairs,
 }
+
+impl PartialEq for Game {
+    fn eq(&self, other: &Self) -> bool {
+        let same_states = |(layer, outline): (usize, &Arc<Outline>)| {
+            outline.state_ids().all(|state| self.unpacked(layer, state) == other.unpacked(layer, state))
+        };
+        (&self.settings, &self.repairs, &self.outlines) == (&other.settings, &other.repairs, &other.outlines)
+            && self.outlines.iter().enumerate().all(same_states)
+    }
+}
+
+impl Eq for Game {}
 
 impl Game {
     /// The game's name.
     pub fn name(&self) -> &str {
-        &self.spec.name
+        &self.settings.name
     }
 
     /// The players' names, in order.
     pub fn player_names(&self) -> Vec<&str> {
-        self.spec.players.iter().map(|player| player.name.as_str()).collect()
+        self.settings.players.iter().map(|player| player.name.as_str()).collect()
     }
 
     /// Whether the game is written in costs or in rewards.
     pub fn objective(&self) -> Objective {
-        self.spec.objective
+        self.settings.objective
     }
 
     /// The number of steps, or `None` if it is infinite.
     pub fn horizon(&self) -> Option<usize> {
-        match &self.spec.timeline {
-            Timeline::Layered(layers) => Some(layers.len()),
-            Timeline::Stationary { horizon, .. } => *horizon,
-        }
+        self.settings.horizon
     }
 
     /// The discount, in (0, 1].
     pub fn discount(&self) -> &Rational {
-        &self.spec.discount
+        &self.settings.discount
     }
 
     /// Whether every step has the same states.
     pub fn is_stationary(&self) -> bool {
-        matches!(self.spec.timeline, Timeline::Stationary { .. })
+        self.settings.stationary
     }
 
     /// What reading changed.
@@ -260,43 +210,54 @@ impl Game {
 #[doc(hidden)]
 impl Game {
     /// Checks the parts, and gives every table its shallowest shape.
-    pub fn new(mut spec: GameSpec) -> Result<Self, Problem> {
-        let players = spec.players.len();
-        check_player_count(players)?;
-        spec.players.iter().try_for_each(|player| check_action_count(player.actions.count()))?;
-        check_discount(&spec.discount)?;
-        let (layers, horizon, stationary) = match &mut spec.timeline {
-            Timeline::Layered(layers) => {
-                let horizon = Some(layers.len());
-                (&mut layers[..], horizon, false)
-            }
-            Timeline::Stationary { states, horizon } => (std::slice::from_mut(states), *horizon, true),
+    pub fn new(spec: GameSpec) -> Result<Self, Problem> {
+        let GameSpec { name, players, objective, timeline, discount, initial } = spec;
+        let (stationary, horizon, mut layers) = match timeline {
+            Timeline::Layered(layers) => (false, Some(layers.len()), layers),
+            Timeline::Stationary { states, horizon } => (true, horizon, vec![states]),
         };
-        match horizon {
-            None if spec.discount.is_one() => return Err(Problem::new("an infinite horizon needs a discount below 1")),
-            None => {}
-            Some(steps) => check_horizon(steps)?,
-        }
+        let settings = Settings { name, players, objective, stationary, horizon, discount, initial };
+        settings.check(layers.len())?;
         for step in 0..layers.len() {
-            let following = layers.get(step + usize::from(!stationary)).map_or(0, Vec::len);
-            let in_layer =
-                |problem: Problem| if stationary { problem } else { problem.within(format!("step {}", step + 1)) };
-            if layers[step].is_empty() {
-                return Err(in_layer(Problem::new("expected at least one state, found none")));
-            }
+            let following = layers.get(settings.following(step)).map_or(0, Vec::len);
+            let in_layer = |problem: Problem| settings.in_layer(step, problem);
+            check_state_count(layers[step].len()).map_err(in_layer)?;
             let mut names = HashSet::new();
             if let Some(twice) = layers[step].iter().find(|state| !names.insert(&state.name)) {
                 return Err(in_layer(Problem::new(format!("two states are named {}", quoted(&twice.name)))));
             }
             for state in &mut layers[step] {
-                let settled = state.settle(players, following);
+                let settled = state.settle(settings.players.len(), following);
                 settled.map_err(|problem| in_layer(problem.within(format!("state {}", quoted(&state.name)))))?;
             }
         }
-        if spec.initial.0.last().is_none_or(|(state, _)| state.0 >= layers[0].len()) {
-            return Err(Problem::new("expected an initial distribution over the states of the first step"));
+        settings.check_initial(layers[0].len())?;
+        let outlines = layers.iter().map(|states| Arc::new(Outline::of(states))).collect();
+        Ok(Self { settings, outlines, trees: layers.into(), packed: OnceLock::new(), repairs: Repairs::default() })
+    }
+
+    /// Checks the parts of a game in packed form. Its states and actions are named by their positions.
+    pub fn from_tables(settings: Settings, layers: Vec<Tables>) -> Result<Self, Problem> {
+        settings.check(layers.len())?;
+        for (step, tables) in layers.iter().enumerate() {
+            let in_layer = |problem: Problem| settings.in_layer(step, problem);
+            check_state_count(tables.outline.states()).map_err(in_layer)?;
+            for counts in tables.outline.shapes() {
+                if counts.len() != settings.players.len() {
+                    return Err(in_layer(Problem::new("expected actions for each player")));
+                }
+                counts.iter().try_for_each(|&count| check_action_count(count)).map_err(in_layer)?;
+                check_joint_actions(counts.iter().copied()).map_err(in_layer)?;
+            }
+            let following = layers.get(settings.following(step)).map_or(0, |next| next.outline.states());
+            if tables.states_needed() > following {
+                let cause = format!("a transition leads outside the {following} states that may follow");
+                return Err(in_layer(Problem::new(cause)));
+            }
         }
-        Ok(Self { spec, repairs: Repairs::default() })
+        settings.check_initial(layers[0].outline.states())?;
+        let outlines = layers.iter().map(|tables| Arc::clone(&tables.outline)).collect();
+        Ok(Self { settings, outlines, trees: OnceLock::new(), packed: layers.into(), repairs: Repairs::default() })
     }
 
     #[must_use]
@@ -304,36 +265,100 @@ impl Game {
         Self { repairs, ..self }
     }
 
-    pub fn spec(&self) -> &GameSpec {
-        &self.spec
-    }
-
     pub fn players(&self) -> &[Player] {
-        &self.spec.players
+        &self.settings.players
     }
 
     pub fn player_ids(&self) -> impl Iterator<Item = PlayerId> + use<> {
-        (0..self.spec.players.len()).map(PlayerId)
+        (0..self.settings.players.len()).map(PlayerId)
     }
 
     pub fn initial(&self) -> &Distribution {
-        &self.spec.initial
+        &self.settings.initial
     }
 
-    /// The distinct lists of states: one if the game is stationary.
-    pub fn layers(&self) -> &[Vec<State>] {
-        match &self.spec.timeline {
-            Timeline::Layered(layers) => layers,
-            Timeline::Stationary { states, .. } => std::slice::from_ref(states),
+    /// Whether the horizon is infinite and the discount is 1. Values then exist only if play is sure to end.
+    pub fn is_undiscounted_forever(&self) -> bool {
+        self.horizon().is_none() && self.discount().is_integer()
+    }
+
+    /// The position among the layers of a step's states.
+    #[inline]
+    pub fn layer_of(&self, step: usize) -> usize {
+        if self.is_stationary() { 0 } else { step }
+    }
+
+    /// One outline for each distinct list of states: one in all if the game is stationary.
+    pub fn outlines(&self) -> &[Arc<Outline>] {
+        &self.outlines
+    }
+
+    /// The outline of a step within the horizon, counted from 0.
+    #[inline]
+    pub fn outline(&self, step: usize) -> &Outline {
+        &self.outlines[self.layer_of(step)]
+    }
+
+    /// The packed tables of a step within the horizon.
+    #[inline]
+    pub fn tables(&self, step: usize) -> &Tables {
+        let pack = |(states, outline): (&Vec<State>, &Arc<Outline>)| Tables::pack(states, Arc::clone(outline));
+        &self.packed.get_or_init(|| self.layers().iter().zip(&self.outlines).map(pack).collect())[self.layer_of(step)]
+    }
+
+    /// How many costs and transitions the packed tables have, counting a shared table once for each state.
+    /// This does not pack them, and a short file can stand for vast tables.
+    pub fn entries(&self) -> usize {
+        match self.packed.get() {
+            Some(layers) => layers.iter().map(Tables::entries).fold(0, usize::saturating_add),
+            None => self.layers().iter().flatten().map(State::entries).fold(0, usize::saturating_add),
         }
     }
 
-    /// The states at a step, counted from 0. A layered game has none past its horizon.
+    /// The tables as trees, if they have that form already.
+    pub(crate) fn trees(&self) -> Option<&[Vec<State>]> {
+        self.trees.get().map(Vec::as_slice)
+    }
+
+    /// The distinct lists of states, as trees. These take about ten times the memory of packed tables.
+    pub fn layers(&self) -> &[Vec<State>] {
+        self.trees.get_or_init(|| {
+            let layers = self.packed.get().expect("a game has one form or the other");
+            layers.iter().map(|tables| tables.outline.state_ids().map(|id| tables.unpack(id)).collect()).collect()
+        })
+    }
+
+    /// The states at a step, counted from 0, as trees. A layered game has none past its horizon.
     pub fn states(&self, step: usize) -> &[State] {
-        self.layers().get(if self.is_stationary() { 0 } else { step }).map_or(&[], Vec::as_slice)
+        self.layers().get(self.layer_of(step)).map_or(&[], Vec::as_slice)
     }
 
     pub fn state(&self, step: usize, state: StateId) -> &State {
         &self.states(step)[state.0]
+    }
+
+    /// The same as [`Self::state`], but a packed game unpacks only this state, and does not keep it.
+    pub fn unpacked(&self, step: usize, state: StateId) -> Cow<'_, State> {
+        match self.trees() {
+            Some(_) => Cow::Borrowed(self.state(step, state)),
+            None => Cow::Owned(self.tables(step).unpack(state)),
+        }
+    }
+
+    pub fn state_name(&self, step: usize, state: StateId) -> Cow<'_, str> {
+        match self.trees() {
+            Some(_) => Cow::Borrowed(&self.state(step, state).name),
+            None => Cow::Owned(state.0.to_string()),
+        }
+    }
+
+    /// Visits, perhaps more than once, each state to which some joint action can lead.
+    pub fn each_successor(&self, step: usize, state: StateId, visit: impl FnMut(StateId)) {
+        if self.packed.get().is_some() {
+            self.tables(step).moves(state).outcomes().iter().filter_map(|outcome| outcome.next()).for_each(visit);
+        } else {
+            let outcomes = self.state(step, state).next.leaves().flat_map(Distribution::outcomes);
+            outcomes.map(|outcome| outcome.0).for_each(visit);
+        }
     }
 }

@@ -9,6 +9,8 @@
 #![forbid(unsafe_code)]
 #![deny(clippy::float_arithmetic)]
 
+#[doc(hidden)]
+pub mod decimal;
 mod error;
 mod fingerprint;
 mod game;
@@ -17,17 +19,20 @@ mod json;
 pub mod limits;
 #[doc(hidden)]
 pub mod number;
+#[doc(hidden)]
+pub mod packed;
 mod profiles;
 mod reading;
 mod row;
+mod state;
 mod table;
 
 pub use error::{Problem, Problems};
 #[doc(hidden)]
 pub use error::{quoted, suggestion};
-#[doc(hidden)]
-pub use game::{Actions, Distribution, GameSpec, Player, PlayerId, State, StateId, Timeline};
 pub use game::{Game, Objective};
+#[doc(hidden)]
+pub use game::{GameSpec, Settings, Timeline};
 pub use number::Rational;
 pub use profiles::Profiles;
 #[doc(hidden)]
@@ -37,5 +42,7 @@ pub use reading::Reading;
 pub use reading::{ReadOptions, Repairs};
 #[doc(hidden)]
 pub use row::{Natural, Row};
+#[doc(hidden)]
+pub use state::{Actions, Distribution, Player, PlayerId, State, StateId};
 #[doc(hidden)]
 pub use table::{Table, advance};

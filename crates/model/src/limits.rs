@@ -10,6 +10,8 @@ pub const EXPONENT: u32 = 5_000;
 pub const NESTING: usize = 128;
 /// Players in a game.
 pub const PLAYERS: usize = 64;
+/// States of one layer.
+pub const STATES: usize = 1 << 30;
 /// Actions of one player at one state.
 pub const ACTIONS: usize = 1_000_000;
 /// Joint actions that one state's tables or one state's observations tell apart.
@@ -18,7 +20,7 @@ pub const JOINT_ACTIONS: usize = 1 << 24;
 pub const HORIZON: usize = 1_000_000;
 /// Profiles in a list.
 pub const PROFILES: usize = 1 << 24;
-/// Bytes of one file, after unpacking.
+/// Bytes of one file of text, after unpacking.
 pub const BYTES: usize = 1 << 31;
 /// Probabilities that one file may have filled in for its missing rows.
 pub const FILLED: usize = 1 << 25;

@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use num_traits::{Signed, Zero};
 
+use crate::decimal::{Decimal, POWERS_OF_TEN, fifth};
 use crate::game::check_joint_actions;
 use crate::number::{Number, brief};
-use crate::{Game, Natural, PlayerId, Problem, Rational, Reading, Repairs, Row, State, StateId, limits, quoted};
+use crate::packed::Outline;
+use crate::{Game, Natural, PlayerId, Problem, Rational, Reading, Repairs, Row, StateId, limits, quoted};
 
 /// One distribution per state and player, for one step. [`RuleBuilder`] makes one.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -16,7 +18,7 @@ pub struct Rule {
     /// Where each row starts in `entries`, and where the last one ends.
     starts: Arc<[usize]>,
     /// Each row's denominator, then its numerators.
-    entries: Arc<[Natural]>,
+    entries: Arc<Vec<Natural>>,
 }
 
 #[doc(hidden)]
@@ -31,9 +33,9 @@ impl Rule {
         &self.entries
     }
 
-    fn fits(&self, states: &[State]) -> bool {
-        let widths = states.iter().flat_map(|state| state.actions.iter().map(|actions| actions.count() + 1));
-        self.players == states[0].actions.len() && widths.eq(self.starts.windows(2).map(|pair| pair[1] - pair[0]))
+    fn fits(&self, outline: &Outline) -> bool {
+        let widths = outline.state_ids().flat_map(|state| outline.counts(state).iter().map(|count| count + 1));
+        self.players == outline.shapes()[0].len() && widths.eq(self.starts.windows(2).map(|pair| pair[1] - pair[0]))
     }
 }
 
@@ -44,18 +46,72 @@ pub struct RuleBuilder {
     players: usize,
     starts: Arc<[usize]>,
     entries: Vec<Natural>,
+    /// The first row that this builder adds, and the next.
+    first_row: usize,
     rows: usize,
 }
 
 #[doc(hidden)]
 impl RuleBuilder {
-    pub fn new(states: &[State]) -> Self {
+    pub fn new(outline: &Outline) -> Self {
         let mut starts = vec![0];
-        for actions in states.iter().flat_map(|state| state.actions.iter()) {
-            starts.push(starts[starts.len() - 1] + actions.count() + 1);
+        for count in outline.state_ids().flat_map(|state| outline.counts(state)) {
+            starts.push(starts[starts.len() - 1] + count + 1);
         }
-        let players = states.first().map_or(0, |state| state.actions.len());
-        Self { players, starts: starts.into(), entries: Vec::new(), rows: 0 }
+        let players = outline.shapes().first().map_or(0, Vec::len);
+        Self { players, starts: starts.into(), entries: Vec::new(), first_row: 0, rows: 0 }
+    }
+
+    /// A builder of the rows of some states alone. [`Self::append`] takes them.
+    #[must_use]
+    pub fn part(&self, states: std::ops::Range<usize>) -> Self {
+        let first_row = states.start * self.players;
+        let entries = Vec::with_capacity(self.starts[states.end * self.players] - self.starts[first_row]);
+        Self { players: self.players, starts: Arc::clone(&self.starts), entries, first_row, rows: first_row }
+    }
+
+    /// Adds the rows of a part. Panics unless they are the next ones.
+    pub fn append(&mut self, mut part: Self) {
+        assert!(Arc::ptr_eq(&self.starts, &part.starts) && part.first_row == self.rows, "parts come in order");
+        if self.entries.is_empty() {
+            self.entries = part.entries;
+            self.entries.reserve_exact(self.starts[self.starts.len() - 1] - self.entries.len());
+        } else {
+            self.entries.append(&mut part.entries);
+        }
+        self.rows = part.rows;
+    }
+
+    /// Repairs and adds the next row, if [`Reading::repair_decimals`] takes it. Otherwise it returns false, and
+    /// has changed nothing.
+    pub fn push_decimals(&mut self, row: &mut [Decimal], reading: &mut Reading) -> bool {
+        if row.len() != self.actions() || !reading.repair_decimals(row) {
+            return false;
+        }
+        // No entry is negative or above 1, so no numerator passes the denominator, a power of ten. The row is put
+        // in lowest terms by counting the 2s and 5s that all numerators share with that.
+        let places = row.iter().map(|entry| entry.places()).max().unwrap_or(0);
+        let numerator = |entry: &Decimal| entry.digits().unsigned_abs() * POWERS_OF_TEN[places - entry.places()];
+        let (mut twos, mut fives) = (places, places);
+        for entry in row.iter().filter(|&&entry| entry != Decimal::ZERO) {
+            let (mut digits, padding) = (entry.digits().unsigned_abs(), places - entry.places());
+            twos = twos.min(digits.trailing_zeros() as usize + padding);
+            let mut own_fives = padding;
+            while own_fives < fives
+                && let Some(fifth) = fifth(digits)
+            {
+                (digits, own_fives) = (fifth, own_fives + 1);
+            }
+            fives = fives.min(own_fives);
+        }
+        let reduced = |number: u128| match fives {
+            0 => Natural::new(number >> twos),
+            _ => Natural::new((number >> twos) / (POWERS_OF_TEN[fives] >> fives)),
+        };
+        self.entries.push(reduced(POWERS_OF_TEN[places]));
+        self.entries.extend(row.iter().map(numerator).map(reduced));
+        self.rows += 1;
+        true
     }
 
     fn actions(&self) -> usize {
@@ -106,10 +162,13 @@ impl RuleBuilder {
 
     /// The rule, if every row was accepted. The builder is then ready for the next rule.
     pub fn finish(&mut self) -> Option<Rule> {
-        let complete = self.starts.last() == Some(&self.entries.len());
-        let entries = self.entries.drain(..).collect();
+        let complete = self.first_row == 0 && self.starts.last() == Some(&self.entries.len());
+        let mut entries = std::mem::take(&mut self.entries);
+        entries.shrink_to_fit();
+        // The next rule is as long as this one, and most rules are short.
+        self.entries.reserve_exact(entries.len().min(1 << 10));
         self.rows = 0;
-        complete.then(|| Rule { players: self.players, starts: Arc::clone(&self.starts), entries })
+        complete.then(|| Rule { players: self.players, starts: Arc::clone(&self.starts), entries: Arc::new(entries) })
     }
 }
 
@@ -146,7 +205,7 @@ impl Profile {
     pub fn row(&self, game: &Game, step: usize, state: StateId, player: PlayerId) -> Row<'_> {
         match self.rule(step) {
             Some(rule) => rule.row(state, player),
-            None => Row::uniform(game.state(step, state).actions[player.0].count()),
+            None => Row::uniform(game.outline(step).counts(state)[player.0]),
         }
     }
 
@@ -162,9 +221,9 @@ impl Profile {
             format!(
                 "the game has {steps} steps and the profile lists {listed}, so it needs a \"tail\", such as \"uniform\""
             )
-        } else if let Some(step) = (0..listed).find(|&step| !self.layers[step].fits(game.states(step))) {
+        } else if let Some(step) = (0..listed).find(|&step| !self.layers[step].fits(game.outline(step))) {
             format!("the rule of step {} is for other states or actions than this game has", step + 1)
-        } else if matches!(&self.tail, Some(Tail::Rule(rule)) if !game.is_stationary() || !rule.fits(game.states(0))) {
+        } else if matches!(&self.tail, Some(Tail::Rule(rule)) if !game.is_stationary() || !rule.fits(game.outline(0))) {
             "a tail that is a rule needs a stationary game with the same states and actions".into()
         } else {
             return Ok(());
@@ -218,6 +277,9 @@ impl Profiles {
         // Players who affect nothing still show a deviator which profile is played, if their rows differ.
         let listed = self.profiles.iter().map(|profile| profile.layers.len()).max().unwrap_or(0);
         for step in 0..game.horizon().unwrap_or(usize::MAX).min(listed + 1) {
+            if game.outline(step).shapes().iter().all(|counts| check_joint_actions(counts.iter().copied()).is_ok()) {
+                continue;
+            }
             for (index, state) in game.states(step).iter().enumerate() {
                 if check_joint_actions(state.actions.iter().map(|actions| actions.count())).is_ok() {
                     continue;

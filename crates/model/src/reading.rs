@@ -1,8 +1,9 @@
 //! The state of reading one file: its options, the rows repaired, and the problems found.
 
 use num_bigint::BigInt;
-use num_traits::Zero;
+use num_traits::{ToPrimitive, Zero};
 
+use crate::decimal::{Decimal, POWERS_OF_TEN};
 use crate::number::{Number, brief, lcm};
 use crate::row::{Natural, Row, repair};
 use crate::{Distribution, Problem, Problems, Rational, StateId, limits};
@@ -44,6 +45,9 @@ pub struct Repairs {
     pub filled_rows: usize,
 }
 
+/// The most places of a row that `repair_decimals` takes. A decimal of up to 1 with so many is still short.
+const ROW_PLACES: usize = 26;
+
 /// Every reader, of any format, passes its rows through one of these.
 #[derive(Debug)]
 #[doc(hidden)]
@@ -56,6 +60,9 @@ pub struct Reading {
     filled_entries: usize,
     problems: Vec<Problem>,
     scratch: Vec<i128>,
+    /// By a row's places, in units of its last place: how far its sum may be from 1 without another look. It is
+    /// the largest change so far of such a row, which was within the tolerance.
+    known_changes: [u128; ROW_PLACES + 1],
 }
 
 #[doc(hidden)]
@@ -70,6 +77,83 @@ impl Reading {
             filled_entries: 0,
             problems: Vec::new(),
             scratch: Vec::new(),
+            known_changes: [0; ROW_PLACES + 1],
+        }
+    }
+
+    /// A reading with the same options, for a part of the file. [`Self::absorb`] takes what it finds.
+    #[must_use]
+    pub fn part(&self) -> Self {
+        Self {
+            tolerance: self.tolerance.clone(),
+            repairs: Repairs::default(),
+            largest_change: self.largest_change.clone(),
+            filled_entries: 0,
+            problems: Vec::new(),
+            scratch: Vec::new(),
+            ..*self
+        }
+    }
+
+    /// Takes in a part's repairs and problems. It fails as reading the part here would have, at a limit.
+    pub fn absorb(&mut self, part: Self) -> Result<(), Problem> {
+        self.repairs.rows += part.repairs.rows;
+        self.repairs.filled_rows += part.repairs.filled_rows;
+        self.note_change(part.largest_change);
+        part.problems.into_iter().try_for_each(|problem| self.note(problem))?;
+        self.count_filled(part.filled_entries)
+    }
+
+    /// Repairs a row in place, as `repair` would, and much faster. It takes only the usual rows: it returns false,
+    /// and changes nothing, if an entry is negative, above 1 or long, or if `repair` would refuse the row.
+    #[inline]
+    pub(crate) fn repair_decimals(&mut self, row: &mut [Decimal]) -> bool {
+        let places = row.iter().map(|entry| entry.places()).max().unwrap_or(0);
+        if places > ROW_PLACES {
+            return false;
+        }
+        // In units of the last place each entry is at most 10^26 < 2^87, and a row has fewer than 2^40 entries.
+        let one = POWERS_OF_TEN[places];
+        let (mut sum, mut largest, mut position) = (0, 0, 0);
+        for (index, entry) in row.iter().enumerate() {
+            if entry.digits() < 0 || entry.digits().unsigned_abs() > POWERS_OF_TEN[entry.places()] {
+                return false;
+            }
+            let units = entry.digits().unsigned_abs() * POWERS_OF_TEN[places - entry.places()];
+            sum += units;
+            if units > largest {
+                (largest, position) = (units, index);
+            }
+        }
+        if sum == one {
+            return true;
+        }
+        let repaired = (largest + one).checked_sub(sum).and_then(|units| Decimal::new(units.to_i128()?, places));
+        let Some(repaired) = repaired.filter(|_| sum > 0 && !self.strict) else { return false };
+        if sum.abs_diff(one) > self.known_changes[places] && !self.permit_change(sum.abs_diff(one), places) {
+            return false;
+        }
+        row[position] = repaired;
+        self.repairs.rows += 1;
+        true
+    }
+
+    /// Whether a change of so many units of the last place is within the tolerance. If so, it is recorded.
+    #[cold]
+    fn permit_change(&mut self, units: u128, places: usize) -> bool {
+        // Both are below 2^127, by the bounds in `repair_decimals`.
+        let change = Number::Short(units as i128, POWERS_OF_TEN[places] as i128);
+        if exceeds(&change, &self.tolerance) {
+            return false;
+        }
+        self.known_changes[places] = units;
+        self.note_change(change);
+        true
+    }
+
+    fn note_change(&mut self, change: Number) {
+        if exceeds(&change, &self.largest_change) {
+            self.largest_change = change;
         }
     }
 
@@ -139,9 +223,7 @@ impl Reading {
             )));
         }
         self.repairs.rows += 1;
-        if exceeds(&change, &self.largest_change) {
-            self.largest_change = change;
-        }
+        self.note_change(change);
         Ok(())
     }
 
@@ -153,14 +235,17 @@ impl Reading {
                  states that the learner never did, so give the row or pass --fill-missing to make it uniform"
             )));
         }
-        self.filled_entries += actions;
-        if self.filled_entries > limits::FILLED {
-            return Err(Problem::new(format!(
-                "filling the missing rows passes the limit of {} entries",
-                limits::FILLED
-            )));
-        }
+        self.count_filled(actions)?;
         self.repairs.filled_rows += 1;
+        Ok(())
+    }
+
+    fn count_filled(&mut self, entries: usize) -> Result<(), Problem> {
+        self.filled_entries += entries;
+        if entries > 0 && self.filled_entries > limits::FILLED {
+            let most = limits::FILLED;
+            return Err(Problem::new(format!("filling the missing rows passes the limit of {most} entries")));
+        }
         Ok(())
     }
 }

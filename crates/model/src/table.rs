@@ -1,5 +1,12 @@
 //! Tables over joint actions, in which a shallow leaf stands for everything beneath it.
 
+use crate::Rational;
+
+/// Equality of numbers in lowest terms, without the divisions of `==`.
+pub(crate) fn same_rational(left: &Rational, right: &Rational) -> bool {
+    left.numer() == right.numer() && left.denom() == right.denom()
+}
+
 /// A value for each joint action, indexed by the first player's action, then the second's, and so on.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[doc(hidden)]
@@ -69,6 +76,27 @@ impl<T> Table<T> {
             parts.collect::<Result<_, _>>().map(Table::Split)
         }
         below(counts, &mut Vec::new(), entry)
+    }
+
+    /// The shallowest table with these entries, one for each joint action.
+    pub(crate) fn from_entries(
+        counts: &[usize],
+        mut entries: impl Iterator<Item = T>,
+        same: fn(&T, &T) -> bool,
+    ) -> Self {
+        let mut table = Self::build(counts, &mut |_| entries.next().ok_or(())).expect("no joint action lacks an entry");
+        table.collapse(same);
+        table
+    }
+
+    /// The sum of `weight` over all joint actions of `counts`, which reach at least to the table's depth.
+    pub(crate) fn weigh(&self, counts: &[usize], weight: &impl Fn(&T) -> usize) -> usize {
+        match self {
+            Self::Leaf(value) => counts.iter().copied().fold(weight(value), usize::saturating_mul),
+            Self::Split(parts) => {
+                parts.iter().map(|part| part.weigh(&counts[1..], weight)).fold(0, usize::saturating_add)
+            }
+        }
     }
 
     /// Whether every list has as many parts as its player has actions.

@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 
+use gapcert_model::decimal::Decimal;
 use gapcert_model::number::Number;
 use gapcert_model::{Problem, Rational, quoted};
 
-use super::float::{half_decimal, with_decimal};
+use super::float::{Decimals, half_decimal, with_decimal};
 
 /// One entry of an array that was given as nested lists.
 #[derive(Debug, Clone, PartialEq)]
@@ -65,9 +66,28 @@ impl Encoding {
         Ok(Self { dtype: dtype.into(), kind, width, big_endian })
     }
 
+    #[inline]
     fn word(&self, bytes: &[u8]) -> u64 {
+        match (bytes, self.big_endian) {
+            (&[a, b, c, d, e, f, g, h], false) => return u64::from_le_bytes([a, b, c, d, e, f, g, h]),
+            (&[a, b, c, d], false) => return u32::from_le_bytes([a, b, c, d]).into(),
+            _ => {}
+        }
         let append = |word: u64, byte: &u8| word << 8 | u64::from(*byte);
         if self.big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rev().fold(0, append) }
+    }
+
+    /// The entry of an array of integers or booleans.
+    #[inline]
+    fn integer(&self, bytes: &[u8]) -> Option<i128> {
+        match self.kind {
+            b'i' => {
+                let spare = 64 - 8 * self.width;
+                Some(((self.word(bytes) << spare) as i64 >> spare).into())
+            }
+            b'u' | b'b' => Some(self.word(bytes).into()),
+            _ => None,
+        }
     }
 
     fn text(&self, bytes: &[u8]) -> String {
@@ -80,14 +100,14 @@ impl Encoding {
         if matches!(self.kind, b'S' | b'U') {
             return written(&self.text(bytes));
         }
-        let (word, spare) = (self.word(bytes), 64 - 8 * self.width);
-        match (self.kind, self.width) {
-            _ if word == 0 => Ok(Some(Number::Short(0, 1))),
-            (b'f', 2) => written(&half_decimal(word as u16)),
-            (b'f', 4) => with_decimal(f32::from_bits(word as u32), written),
-            (b'f', _) => with_decimal(f64::from_bits(word), written),
-            (b'i', _) => Ok(Some(Number::Short(((word << spare) as i64 >> spare).into(), 1))),
-            _ => Ok(Some(Number::Short(word.into(), 1))),
+        if let Some(integer) = self.integer(bytes) {
+            return Ok(Some(Number::Short(integer, 1)));
+        }
+        match (self.word(bytes), self.width) {
+            (0, _) => Ok(Some(Number::Short(0, 1))),
+            (word, 2) => written(&half_decimal(word as u16)),
+            (word, 4) => with_decimal(f32::from_bits(word as u32), written),
+            (word, _) => with_decimal(f64::from_bits(word), written),
         }
     }
 }
@@ -154,6 +174,17 @@ impl Array {
         self.shape.iter().product()
     }
 
+    /// How far apart the entries along the last axis are.
+    pub(super) fn last_stride(&self) -> usize {
+        self.strides.last().copied().unwrap_or(0)
+    }
+
+    /// The entry at an offset.
+    #[inline]
+    pub(super) fn entry(&self, offset: usize) -> View<'_> {
+        View { array: self, axis: self.shape.len(), offset }
+    }
+
     /// The whole array, to be indexed.
     pub(super) fn view(&self) -> View<'_> {
         View { array: self, axis: 0, offset: 0 }
@@ -161,7 +192,7 @@ impl Array {
 
     /// The entries of a scalar or a vector. Axes of length 1, which MATLAB adds, do not count.
     pub(super) fn vector(&self) -> Option<impl Iterator<Item = View<'_>>> {
-        let entry = |offset| View { array: self, axis: self.shape.len(), offset };
+        let entry = |offset| self.entry(offset);
         (self.shape.iter().filter(|&&length| length > 1).count() <= 1).then(|| (0..self.size()).map(entry))
     }
 
@@ -189,6 +220,7 @@ pub(super) struct View<'a> {
 }
 
 impl<'a> View<'a> {
+    #[inline]
     pub fn at(self, index: usize) -> Self {
         Self { axis: self.axis + 1, offset: self.offset + index * self.array.strides[self.axis], ..self }
     }
@@ -199,6 +231,47 @@ impl<'a> View<'a> {
 
     pub fn shape(self) -> &'a [usize] {
         &self.array.shape[self.axis..]
+    }
+
+    /// The entry, if it is quick to tell that it is a short decimal. [`Self::number`] reads every entry.
+    #[inline]
+    pub fn decimal(self, known: &mut Decimals) -> Option<Decimal> {
+        match &self.array.elements {
+            Elements::Packed(encoding, bytes) => {
+                let bytes = &bytes[self.offset * encoding.width..][..encoding.width];
+                match (encoding.kind, encoding.width) {
+                    (b'f', 8) => known.of_double(encoding.word(bytes)),
+                    (b'f', 4) => known.of_single(encoding.word(bytes) as u32),
+                    _ => Decimal::new(encoding.integer(bytes)?, 0),
+                }
+            }
+            Elements::Listed(entries) => match &entries[self.offset] {
+                Entry::Exact(value) => Decimal::of(value),
+                Entry::Float(value) => known.of_double(value.to_bits()),
+                Entry::Text(_) => None,
+            },
+        }
+    }
+
+    /// The entry, if it is a whole number that is not negative.
+    #[inline]
+    pub fn index(self) -> Option<usize> {
+        if let Elements::Packed(encoding, bytes) = &self.array.elements
+            && let Some(integer) = encoding.integer(&bytes[self.offset * encoding.width..][..encoding.width])
+        {
+            return integer.try_into().ok();
+        }
+        super::whole(&self.number().ok()??.to_rational())
+    }
+
+    #[inline]
+    pub fn is_nan(self) -> bool {
+        match &self.array.elements {
+            Elements::Packed(encoding, bytes) if (encoding.kind, encoding.width) == (b'f', 8) => {
+                f64::from_bits(encoding.word(&bytes[self.offset * 8..][..8])).is_nan()
+            }
+            _ => matches!(self.number(), Ok(None)),
+        }
     }
 
     /// The parts along the next axis.

@@ -2,25 +2,31 @@
 //! Python package both come through these calls.
 
 mod array;
+mod axes;
 mod export;
 mod float;
 mod game;
+mod parts;
+mod payoffs;
 mod profiles;
+mod transitions;
 
 pub(crate) use array::shape_text;
 pub use array::{Array, Entry};
 pub use export::{Exported, Precision, game_to_arrays, profiles_to_arrays};
 pub use game::game_from_arrays;
-use gapcert_model::{Problem, quoted, suggestion};
+use gapcert_model::{Problem, Rational, quoted, suggestion};
+use num_traits::ToPrimitive;
 pub use profiles::profiles_from_arrays;
 
 /// Arrays by name, in no particular order.
 pub type Arrays = Vec<(String, Array)>;
 
-/// Numbers that one set of arrays may be turned into. A packed byte grows a hundredfold as a rational.
-const NUMBERS: usize = 1 << 27;
+/// Numbers that one set of arrays may be turned into. Each then takes from 12 to 24 bytes.
+const NUMBERS: usize = 1 << 30;
 
-const GAME_KEYS: [&str; 6] = ["costs", "rewards", "transitions", "horizon", "discount", "initial"];
+const GAME_KEYS: [&str; 9] =
+    ["costs", "rewards", "transitions", "next_states", "next_chances", "next_starts", "horizon", "discount", "initial"];
 
 /// Whether an array is the user's own data, which is never looked at.
 pub(crate) fn is_meta(name: &str) -> bool {
@@ -70,4 +76,8 @@ fn check_numbers(factors: impl IntoIterator<Item = usize>) -> Result<(), Problem
         return Ok(());
     }
     Err(Problem::new(format!("the arrays stand for more numbers than the limit of {NUMBERS}")))
+}
+
+fn whole(value: &Rational) -> Option<usize> {
+    value.numer().to_usize().filter(|_| value.is_integer())
 }

@@ -1,15 +1,21 @@
 //! A profile list from its arrays.
 
+use std::ops::Range;
+
 use gapcert_model::number::Number;
+use gapcert_model::packed::BLOCK;
 use gapcert_model::{
-    Game, Problem, Problems, Profile, Profiles, Rational, ReadOptions, Reading, Rule, RuleBuilder, State, Tail, limits,
-    quoted,
+    Game, Problem, Problems, Profile, Profiles, Rational, ReadOptions, Reading, Rule, RuleBuilder, StateId, Tail,
+    limits, quoted,
 };
 use num_traits::One;
 
 use super::array::{Array, View};
+use super::float::Decimals;
+use super::parts::{blocks, in_parts};
 use super::{check_keys, check_numbers, find, is_game_key, is_list_key};
 use crate::formats::swapped;
+use crate::threads;
 
 /// Reads `policy_0`, `policy_1`, …, with optional `weights`, and `tail` or `tail_0`, `tail_1`, ….
 pub fn profiles_from_arrays(
@@ -17,75 +23,109 @@ pub fn profiles_from_arrays(
     arrays: &[(String, Array)],
     options: &ReadOptions,
 ) -> Result<Profiles, Problems> {
-    let mut reader = Reader {
-        game,
-        reading: Reading::new(options),
-        builders: game.layers().iter().map(|states| RuleBuilder::new(states)).collect(),
-        row: Vec::new(),
-    };
-    let profiles = reader.list(arrays);
-    let (profiles, repairs) = reader.reading.finish(profiles)?;
+    let mut reading = Reading::new(options);
+    let profiles = threads::ensure(|| list(game, arrays, &mut reading));
+    let (profiles, repairs) = reading.finish(profiles)?;
     Ok(Profiles::new(game, profiles)?.with_repairs(repairs))
 }
 
-struct Reader<'a> {
-    game: &'a Game,
-    reading: Reading,
-    builders: Vec<RuleBuilder>,
-    row: Vec<Number>,
+/// Some states of one rule. The step after the listed ones stands for the tail.
+#[derive(Clone)]
+struct Piece {
+    profile: usize,
+    step: usize,
+    states: Range<usize>,
 }
 
-impl Reader<'_> {
-    fn list(&mut self, arrays: &[(String, Array)]) -> Result<Vec<Profile>, Problem> {
-        let game = self.game;
-        let Parts { policies, tails, uniform, count, steps } = Parts::of(game, arrays)?;
-        let weights = weights(find(arrays, "weights"), count).map_err(|p| p.within("weights"))?;
-        let mut profiles = Vec::new();
-        for (index, weight) in weights.into_iter().enumerate() {
-            let place = |problem: Problem| problem.within(format!("profile {}", index + 1));
-            let mut layers = Vec::with_capacity(steps);
-            for step in 0..steps {
-                // An array with no step axis gives the same rows at every step.
-                let rows = policies.iter().map(|own| own.view().below(&[index, step][..own.shape().len() - 2]));
-                layers.push(self.rule(rows.collect(), step, &|p| place(p.within(format!("step {}", step + 1))))?);
-            }
-            let tail = match tails.is_empty() {
-                true => Some(uniform.then_some(Tail::Uniform)),
-                false => {
-                    let rows = tails.iter().map(|own| own.view().at(index)).collect();
-                    self.rule(rows, 0, &place)?.map(|rule| Some(Tail::Rule(rule)))
-                }
-            };
-            if let Some((layers, tail)) = layers.into_iter().collect::<Option<_>>().zip(tail) {
-                profiles.push(Profile { weight, layers, tail });
-            }
-        }
-        Ok(profiles)
-    }
+fn list(game: &Game, arrays: &[(String, Array)], reading: &mut Reading) -> Result<Vec<Profile>, Problem> {
+    let parts = Parts::of(game, arrays)?;
+    let weights = weights(find(arrays, "weights"), parts.count).map_err(|p| p.within("weights"))?;
+    let tail = parts.uniform.then_some(Tail::Uniform);
+    let empty = |weight| Profile { weight, layers: Vec::with_capacity(parts.steps), tail: tail.clone() };
+    let mut profiles: Vec<Profile> = weights.into_iter().map(empty).collect();
 
-    /// The rule for each player's `[state, action]`, or `None` if a problem of one of its rows was noted.
-    fn rule(
-        &mut self,
-        rows: Vec<View<'_>>,
-        step: usize,
-        place: &dyn Fn(Problem) -> Problem,
-    ) -> Result<Option<Rule>, Problem> {
-        let states = self.game.states(step);
-        let builder = &mut self.builders[if self.game.is_stationary() { 0 } else { step }];
-        for (index, state) in states.iter().enumerate() {
-            for ((player, own), actions) in self.game.players().iter().zip(&rows).zip(state.actions.iter()) {
-                let read = row(own.at(index), actions.count(), &mut self.row).inspect_err(|_| builder.skip());
-                if let Err(problem) = read.and_then(|()| builder.push(&self.row, &mut self.reading)) {
-                    let at = format!("state {}, player {}", quoted(&state.name), quoted(&player.name));
-                    self.reading.note(place(problem.within(at)))?;
+    let rules = parts.steps + usize::from(!parts.tails.is_empty());
+    let mut pieces = (0..parts.count).flat_map(|profile| {
+        (0..rules).flat_map(move |step| {
+            blocks(game.outline(step).states()).map(move |states| Piece { profile, step, states })
+        })
+    });
+    // A learner's rules are many and short, so neighbours are read together.
+    let together = (BLOCK / game.outline(0).states()).max(1);
+    let groups =
+        std::iter::from_fn(|| Some(pieces.by_ref().take(together).collect::<Vec<_>>()).filter(|own| !own.is_empty()));
+    let blanks: Vec<RuleBuilder> =
+        game.outlines().iter().take(rules).map(|outline| RuleBuilder::new(outline)).collect();
+    let mut builders: Vec<RuleBuilder> = blanks.iter().map(|blank| blank.part(0..0)).collect();
+    in_parts(
+        groups,
+        reading,
+        |group, reading, known| {
+            let read = |piece: &Piece| parts.rows(game, piece, &blanks[game.layer_of(piece.step)], reading, known);
+            group.iter().map(read).collect::<Result<Vec<_>, _>>()
+        },
+        |group, read| {
+            for (Piece { profile, step, states }, rows) in group.into_iter().zip(read) {
+                let builder = &mut builders[game.layer_of(step)];
+                builder.append(rows);
+                // A rule is left out if a problem of one of its rows was noted.
+                let rule: Option<Rule> =
+                    (states.end == game.outline(step).states()).then(|| builder.finish()).flatten();
+                match rule {
+                    Some(rule) if step < parts.steps => profiles[profile].layers.push(rule),
+                    Some(rule) => profiles[profile].tail = Some(Tail::Rule(rule)),
+                    None => {}
+                }
+            }
+            Ok(())
+        },
+    )?;
+    Ok(profiles)
+}
+
+impl Parts<'_> {
+    fn rows(
+        &self,
+        game: &Game,
+        piece: &Piece,
+        blank: &RuleBuilder,
+        reading: &mut Reading,
+        known: &mut Decimals,
+    ) -> Result<RuleBuilder, Problem> {
+        let &Piece { profile, step, ref states } = piece;
+        let place = |problem: Problem| {
+            let problem = if step < self.steps { problem.within(format!("step {}", step + 1)) } else { problem };
+            problem.within(format!("profile {}", profile + 1))
+        };
+        // An array with no step axis gives the same rows at every step.
+        let arrays = if step < self.steps { &self.policies } else { &self.tails };
+        let by_player: Vec<View<'_>> =
+            arrays.iter().map(|own| own.view().below(&[profile, step][..own.shape().len() - 2])).collect();
+        let (outline, mut builder) = (game.outline(step), blank.part(states.clone()));
+        let (mut decimals, mut numbers) = (Vec::new(), Vec::new());
+        for state in states.clone().map(StateId) {
+            for ((player, own), &actions) in game.players().iter().zip(&by_player).zip(outline.counts(state)) {
+                let entries = own.at(state.0);
+                decimals.clear();
+                decimals.extend(entries.parts().take(actions).map_while(|entry| entry.decimal(known)));
+                if entries.parts().skip(actions).all(View::is_padding) && builder.push_decimals(&mut decimals, reading)
+                {
+                    continue;
+                }
+                let read = row(entries, actions, &mut numbers).inspect_err(|_| builder.skip());
+                if let Err(problem) = read.and_then(|()| builder.push(&numbers, reading)) {
+                    let at =
+                        format!("state {}, player {}", quoted(&game.state_name(step, state)), quoted(&player.name));
+                    reading.note(place(problem.within(at)))?;
                 }
             }
         }
-        if !rows.iter().all(|own| own.parts().skip(states.len()).all(View::is_padding)) {
-            let cause = format!("expected NaN or zeros after the {} states of this step, found numbers", states.len());
-            self.reading.note(place(Problem::new(cause)))?;
+        let count = outline.states();
+        if states.end == count && !by_player.iter().all(|own| own.parts().skip(count).all(View::is_padding)) {
+            let cause = format!("expected NaN or zeros after the {count} states of this step, found numbers");
+            reading.note(place(Problem::new(cause)))?;
         }
-        Ok(builder.finish())
+        Ok(builder)
     }
 }
 
@@ -169,7 +209,7 @@ impl<'a> Parts<'a> {
         }
         let (policies, tails, steps) = match listed {
             None if game.is_stationary() => (Vec::new(), policies, 0),
-            listed => (policies, tails, listed.unwrap_or(game.layers().len())),
+            listed => (policies, tails, listed.unwrap_or(game.outlines().len())),
         };
         let size = policies.iter().chain(&tails).map(|array| array.size()).sum();
         check_numbers([size, if listed.is_none() { steps.max(1) } else { 1 }])?;
@@ -181,8 +221,9 @@ const AXES: &str = "[profile, step, state, action], or [profile, state, action] 
 
 /// The state axis is as long as the widest layer. The action axis may be padded further.
 fn check_shape(game: &Game, array: &Array, lead: &[usize], player: usize) -> Result<(), Problem> {
-    let states = game.layers().iter().map(Vec::len).max().unwrap_or(0);
-    let actions = game.layers().iter().flatten().map(|state: &State| state.actions[player].count()).max().unwrap_or(0);
+    let states = game.outlines().iter().map(|outline| outline.states()).max().unwrap_or(0);
+    let shapes = game.outlines().iter().flat_map(|outline| outline.shapes());
+    let actions = shapes.map(|counts| counts[player]).max().unwrap_or(0);
     if matches!(array.shape().strip_prefix(lead), Some(&[rows, width]) if rows == states && width >= actions) {
         return Ok(());
     }

@@ -81,7 +81,7 @@ fn list(game: &Game, text: &str, options: &ReadOptions, reading: &mut Reading) -
     for entry in &rows.entries {
         by_profile[entry.profile].extend(slots[entry.site].map(|slot| (slot, entry)));
     }
-    let builders = game.layers().iter().map(|states| RuleBuilder::new(states)).collect();
+    let builders = game.outlines().iter().map(|outline| RuleBuilder::new(outline)).collect();
     let mut assembler = Assembler { game, reading, builders, unlisted: 0 };
     let mut profiles = Vec::new();
     for index in order(&rows.profiles.names)? {

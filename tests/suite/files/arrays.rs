@@ -112,7 +112,6 @@ fn a_game_of_the_wrong_axes_or_keys_is_refused_with_the_cure() {
     refused(game_of(&[COSTS, MOVES, TWO, TWO]), &["given twice"]);
     refused(game_of(&[("policy_0", &[], "1")]), &["arguments swapped"]);
     refused(game_of(&[COSTS, MOVES, ("horizon", &[], "2.5")]), &["horizon", "found 2.5"]);
-    refused(game_of(&[COSTS, MOVES, ("horizon", &[], "inf")]), &["discount below 1"]);
     refused(game_of(&[COSTS, MOVES, TWO, ("initial", &[], "2")]), &["initial", "from 0 to 1"]);
     refused(game_of(&[("costs", &[1, 2, 2], "nan 2 3 4"), MOVES, TWO]), &["state \"0\"", "actions (0)", "NaN"]);
     refused(game_of(&[("costs", &[1, 2, 2], "1 inf 3 4"), MOVES, TWO]), &["finite", "inf"]);

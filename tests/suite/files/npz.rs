@@ -53,10 +53,10 @@ fn a_header_that_promises_more_than_the_file_holds_is_refused() {
 
 #[test]
 fn an_archive_that_states_too_large_a_size_is_refused_before_it_is_unpacked() {
-    let mut bomb = archive(&[("costs.npy", vec![0; 100])]);
-    let entry = bomb.windows(4).position(|mark| mark == b"PK\x01\x02").unwrap();
-    bomb[entry + 24..][..4].copy_from_slice(&3_000_000_000_u32.to_le_bytes());
-    refused(game(bomb), &["3000000000 bytes", "limit"]);
+    let mut bomb = archive(&["costs.npy", "transitions.npy", "initial.npy"].map(|name| (name, vec![0; 100])));
+    let entries: Vec<usize> = (0..bomb.len()).filter(|&at| bomb[at..].starts_with(b"PK\x01\x02")).collect();
+    entries.iter().for_each(|entry| bomb[entry + 24..][..4].copy_from_slice(&3_000_000_000_u32.to_le_bytes()));
+    refused(game(bomb), &["9000000000 bytes", "limit"]);
 }
 
 #[test]

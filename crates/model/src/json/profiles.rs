@@ -16,8 +16,8 @@ impl Profiles {
         let mut reader = Reader {
             game,
             reading: Reading::new(options),
-            builders: game.layers().iter().map(|states| RuleBuilder::new(states)).collect(),
-            names: game.layers().iter().map(|_| None).collect(),
+            builders: game.outlines().iter().map(|outline| RuleBuilder::new(outline)).collect(),
+            names: game.outlines().iter().map(|_| None).collect(),
             row: Vec::new(),
         };
         let profiles = reader.list(&document);
@@ -110,12 +110,12 @@ impl Reader<'_> {
         step: usize,
         place: &dyn Fn(Problem) -> Problem,
     ) -> Result<Option<Rule>, Problem> {
-        let (players, states) = (self.game.players(), self.game.states(step));
-        let layer = if self.game.is_stationary() { 0 } else { step };
+        let (game, players, layer) = (self.game, self.game.players(), self.game.layer_of(step));
         let by_state = self.by_state(value, layer).map_err(place)?;
         let builder = &mut self.builders[layer];
-        for (state, rows) in states.iter().zip(by_state) {
-            let place = |problem: Problem| place(problem.within(format!("state {}", quoted(&state.name))));
+        for (state, rows) in game.outline(step).state_ids().zip(by_state) {
+            let place =
+                |problem: Problem| place(problem.within(format!("state {}", quoted(&game.state_name(step, state)))));
             let given = rows.filter(|rows| rows.kind() != Kind::Null);
             let mut rows = match given.map(|rows| rows.list_of(players.len(), "rows, one per player")).transpose() {
                 Ok(rows) => rows,
@@ -147,21 +147,24 @@ impl Reader<'_> {
 
     /// The rule's entry for each state, in the game's order.
     fn by_state<'v>(&mut self, rule: Value<'v>, layer: usize) -> Result<Vec<Option<Value<'v>>>, Problem> {
-        let states = &self.game.layers()[layer];
+        let (game, outline) = (self.game, self.game.outline(layer));
         if rule.kind() != Kind::Object {
-            let entries = rule.list_of(states.len(), "entries, one per state, or an object keyed by state");
+            let entries = rule.list_of(outline.states(), "entries, one per state, or an object keyed by state");
             return entries.map(|entries| entries.map(Some).collect()).map_err(|mut problem| {
                 problem.cause += AXES;
                 problem
             });
         }
-        let names = self.names[layer]
-            .get_or_insert_with(|| Names::new(states.iter().map(|state| state.name.as_str().into()).collect()));
-        let mut by_state = vec![None; states.len()];
+        let names = self.names[layer].get_or_insert_with(|| {
+            Names::new(outline.state_ids().map(|state| game.state_name(layer, state)).collect())
+        });
+        let mut by_state = vec![None; outline.states()];
         for (name, rows) in rule.entries() {
             let state = names.find(name)?;
             if by_state[state.0].replace(rows).is_some() {
-                return Err(name.problem(format!("the state {} is given twice", quoted(&states[state.0].name))));
+                return Err(
+                    name.problem(format!("the state {} is given twice", quoted(&game.state_name(layer, state))))
+                );
             }
         }
         Ok(by_state)

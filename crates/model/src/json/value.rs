@@ -158,7 +158,7 @@ impl<'a> Value<'a> {
             Some(stated) if stated == format => return Ok(()),
             Some("gapcert-game/1") => "a game",
             Some("gapcert-profiles/1") => "a profile list",
-            Some("gapcert-certificate/1") => "a certificate",
+            Some("gapcert-certificate/1" | "gapcert-certificate/2") => "a certificate",
             Some(stated) => {
                 return Err(self.problem(format!("expected the format {format:?}, found {}", quoted(stated))));
             }

@@ -33,7 +33,7 @@ fn rewards_are_costs_of_the_opposite_sign() {
 fn transitions_and_the_initial_distribution_are_repaired_like_any_row() {
     let text = with(&with(GAME, "0.9", "0.9000002"), r#""initial": "start""#, r#""initial": {"start": 0.9999999}"#);
     let read = game(&text).unwrap();
-    assert_eq!(read.spec(), game(GAME).unwrap().spec());
+    assert_eq!(read.clone().with_repairs(Default::default()), game(GAME).unwrap());
     assert_eq!((read.repairs().rows, &read.repairs().largest_change), (2, &ratio("1/5000000")));
 }
 
@@ -122,7 +122,7 @@ fn players_horizon_and_joint_actions_are_read_up_to_their_limits() {
     refused(crowd(65, 2, "0", "1"), &["limit of 64 players"]);
     refused(crowd(1, 2, "0", "1000001"), &["line 1", "limit of 1000000"]);
     refused(crowd(1, 2, "0", "0"), &["from 1"]);
-    refused(crowd(1, 2, "0", "\"infinite\""), &["discount below 1"]);
+    assert!(crowd(1, 2, "0", "\"infinite\"").unwrap().is_undiscounted_forever());
     let deep = |depth: usize| format!("{}1{}", "[0,".repeat(depth), "]".repeat(depth));
     assert_eq!(crowd(30, 2, &deep(24), "1").unwrap().states(0)[0].depth(), 24);
     refused(crowd(30, 2, &deep(25), "1"), &["joint actions", "limit"]);
