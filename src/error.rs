@@ -34,8 +34,8 @@ pub enum Error {
     /// A certificate does not prove its claims.
     #[error("the certificate is invalid: {0}")]
     Rejected(Rejection),
-    /// A limit came before even the list's own value was known, so there is nothing to report.
-    #[error("stopped by {0} before the list's own value was known, so there are no bounds to report")]
+    /// A limit came before any bounds were proved, so there is nothing to report.
+    #[error("stopped by {0} before any bounds were proved, so there is nothing to report")]
     Stopped(Limit),
 }
 

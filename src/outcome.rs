@@ -1,6 +1,7 @@
 //! What `certify` and `check` prove.
 
 use gapcert_model::{Game, Objective, Profiles, Rational, Repairs};
+use num_traits::Signed;
 
 use crate::arithmetic::Quotient;
 
@@ -32,6 +33,16 @@ impl Enclosure {
             (_, true) => Verdict::Undecided,
             _ => Verdict::Certified,
         }
+    }
+
+    /// The enclosure of the sum of some gaps, each first raised to 0.
+    pub(crate) fn sum_of_gains<'a>(gaps: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        let sum = |end: fn(&Self) -> &Rational| {
+            Quotient::sum(gaps.clone().map(end).filter(|end| end.is_positive()).map(Quotient::from)).reduced()
+        };
+        let lower = sum(|gap| &gap.lower);
+        let upper = if gaps.clone().all(Self::is_exact) { lower.clone() } else { sum(|gap| &gap.upper) };
+        Self { lower, upper }
     }
 
     /// The enclosure of the largest of some gaps. There is at least one.
@@ -82,7 +93,16 @@ pub struct PlayerReport {
     pub name: String,
     /// The expected cost or reward under the list.
     pub value: Rational,
+    /// The true value is within this of `value`. It is 0 if `value` is exact.
+    pub value_error: Rational,
     /// What the best deviation gains, in the game's own units. It can be negative.
+    pub gap: Enclosure,
+}
+
+/// What is proved about one player.
+pub(crate) struct Finding {
+    pub value: Rational,
+    pub value_error: Rational,
     pub gap: Enclosure,
 }
 
@@ -94,6 +114,8 @@ pub struct Report {
     pub exact: bool,
     /// The largest player's gap.
     pub gap: Enclosure,
+    /// The sum of the players' gaps, each first raised to 0. OpenSpiel calls it NashConv or `cce_dist`.
+    pub gap_sum: Enclosure,
     /// The ε that was asked about, if any.
     pub epsilon: Option<Rational>,
     /// The answer for that ε.
@@ -116,12 +138,14 @@ impl Report {
         game: &Game,
         list: &Profiles,
         count: usize,
-        results: Vec<(Rational, Enclosure)>,
+        findings: Vec<Finding>,
         epsilon: Option<&Rational>,
     ) -> Self {
         let names = game.player_names().into_iter().map(String::from);
-        let players: Vec<PlayerReport> =
-            names.zip(results).map(|(name, (value, gap))| PlayerReport { name, value, gap }).collect();
+        let players: Vec<PlayerReport> = names
+            .zip(findings)
+            .map(|(name, Finding { value, value_error, gap })| PlayerReport { name, value, value_error, gap })
+            .collect();
         let gap = Enclosure::largest(players.iter().map(|player| &player.gap));
         Self {
             exact: players.iter().all(|player| player.gap.is_exact()),
@@ -130,6 +154,7 @@ impl Report {
             objective: game.objective(),
             horizon: game.horizon(),
             profiles: count,
+            gap_sum: Enclosure::sum_of_gains(players.iter().map(|player| &player.gap)),
             gap,
             players,
             repairs: all_repairs(game, Some(list)),

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use gapcert_check::{Certificate, Failure};
+use gapcert_check::{Certificate, Failure, Proved};
 use gapcert_model::{Game, Profiles, Rational};
 
 use crate::arithmetic::Quotient;
+use crate::outcome::Finding;
 use crate::{Enclosure, Error, Report, files, formats};
 
 /// The options of [`check`].
@@ -31,10 +32,12 @@ pub fn check(
         other => Error::Usage(other.to_string()),
     })?;
     let reduced = |claim: &Rational| Quotient::from(claim).reduced();
-    let results = proved
-        .iter()
-        .map(|claim| (reduced(&claim.value), Enclosure { lower: reduced(&claim.lower), upper: reduced(&claim.upper) }));
-    Ok(Report::new(game, profiles, profiles.count(), results.collect(), options.epsilon.as_ref()))
+    let finding = |claim: &Proved| Finding {
+        value: reduced(&claim.value),
+        value_error: reduced(&claim.value_error),
+        gap: Enclosure { lower: reduced(&claim.lower), upper: reduced(&claim.upper) },
+    };
+    Ok(Report::new(game, profiles, profiles.count(), proved.iter().map(finding).collect(), options.epsilon.as_ref()))
 }
 
 /// Reads a certificate from a file, or from standard input if `path` is `-`. This does not check it.

@@ -1,6 +1,7 @@
 //! Exact numbers outside the trusted crates: long integers, and their decimal and float forms.
 
 mod decimal;
+pub mod floats;
 mod integer;
 pub mod interval;
 pub mod limbs;

@@ -20,14 +20,21 @@ impl Quotient {
         Self::new(Integer::default(), 1_u64.into())
     }
 
-    /// A finite float that is not negative, times 2 to the power of `exponent`, exactly.
+    /// A finite float times 2 to the power of `exponent`, exactly.
     pub fn from_float(value: f64, exponent: i64) -> Self {
-        let (mantissa, own, _) = num_traits::Float::integer_decode(value);
+        if value == 0.0 {
+            return Self::zero();
+        }
+        let (mantissa, own, sign) = num_traits::Float::integer_decode(value);
         let exponent = exponent + i64::from(own);
         Self::new(
-            Integer::from(mantissa).shifted(exponent.max(0) as u64),
+            Integer::from(mantissa).shifted(exponent.max(0) as u64).negated_if(sign < 0),
             Integer::from(1_u64).shifted((-exponent).max(0) as u64),
         )
+    }
+
+    pub fn times(&self, other: &Self) -> Self {
+        Self::new(&self.above * &other.above, &self.below * &other.below)
     }
 
     #[must_use]

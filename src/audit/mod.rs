@@ -18,7 +18,7 @@ pub use store::Store;
 
 use self::statistics::Statistics;
 use crate::learn::{check_unit, theorem};
-use crate::solve::Prefixes;
+use crate::solve::with_prefixes;
 use crate::{CertifyOptions, Error, Limit, Report, Verdict, certify, files, load_profiles, save_certificate};
 
 /// Which prefixes [`audit`] certifies, and how.
@@ -204,37 +204,34 @@ impl RunAudit {
         let store = options.resume.as_ref().map(|folder| Store::open(folder, game, profiles, &options.certify));
         let (store, lengths) = (store.transpose()?, options.lengths(profiles));
         options.certificates.iter().try_for_each(|folder| files::make_folder(folder))?;
-        let mut prefixes = None;
-        for &length in &lengths {
-            if options.certify.interrupt.is_raised() {
-                return Err(Error::Stopped(Limit::Interrupt));
-            }
-            progress(self.checkpoints.len(), lengths.len());
-            let certificate =
-                options.certificates.as_ref().map(|folder| folder.join(format!("run{number}-{length}.cert.json")));
-            if let Some(kept) = store.as_ref().and_then(|store| store.get(length, certificate.as_deref())) {
-                self.checkpoints.push(kept);
-                self.resumed += 1;
-                continue;
-            }
-            // A certificate numbers the prefix's own classes, so it shares nothing. And if the whole
-            // list is beyond the limits, a short prefix need not be.
-            let shares = certificate.is_none() && lengths.len() > 1;
-            let (report, limit) =
-                match shares.then(|| prefixes.get_or_insert_with(|| Prefixes::new(game, profiles, &options.certify))) {
-                    Some(Ok(prefixes)) => prefixes.report(length)?,
-                    _ => {
-                        let certified = certify(game, &profiles.prefix(length)?, &options.certify)?;
-                        certificate.iter().try_for_each(|path| save_certificate(&certified.certificate, path))?;
-                        (certified.report, certified.limit)
-                    }
+        with_prefixes(game, profiles, &options.certify, |prefixes| {
+            for &length in &lengths {
+                if options.certify.interrupt.is_raised() {
+                    return Err(Error::Stopped(Limit::Interrupt));
+                }
+                progress(self.checkpoints.len(), lengths.len());
+                let certificate =
+                    options.certificates.as_ref().map(|folder| folder.join(format!("run{number}-{length}.cert.json")));
+                if let Some(kept) = store.as_ref().and_then(|store| store.get(length, certificate.as_deref())) {
+                    self.checkpoints.push(kept);
+                    self.resumed += 1;
+                    continue;
+                }
+                // A certificate numbers the prefix's own classes, so it shares nothing.
+                let (report, limit) = if certificate.is_none() && lengths.len() > 1 {
+                    prefixes.report(length)?
+                } else {
+                    let certified = certify(game, &profiles.prefix(length)?, &options.certify)?;
+                    certificate.iter().try_for_each(|path| save_certificate(&certified.certificate, path))?;
+                    (certified.report, certified.limit)
                 };
-            let checkpoint = Checkpoint { profiles: length, report, limit, certificate };
-            let kept = store.iter().try_for_each(|store| store.put(&checkpoint));
-            self.checkpoints.push(checkpoint);
-            kept?;
-        }
-        Ok(())
+                let checkpoint = Checkpoint { profiles: length, report, limit, certificate };
+                let kept = store.iter().try_for_each(|store| store.put(&checkpoint));
+                self.checkpoints.push(checkpoint);
+                kept?;
+            }
+            Ok(())
+        })
     }
 }
 

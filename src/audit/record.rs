@@ -57,7 +57,10 @@ impl Checkpoint {
     pub(super) fn from_json(record: &Value) -> Result<Self, Problem> {
         let players = list(record, "players", |player| {
             let (name, value) = (field(player, "name", text)?, field(player, "value", number)?);
-            Ok(PlayerReport { name, value, gap: field(player, "gap", enclosure)? })
+            // An exact value need not have the field.
+            let value_error =
+                player.get("value_error").map_or(Ok(Rational::zero()), |_| field(player, "value_error", number))?;
+            Ok(PlayerReport { name, value, value_error, gap: field(player, "gap", enclosure)? })
         })?;
         if players.is_empty() {
             return Err(Problem::new("expected at least one player"));
@@ -75,6 +78,7 @@ impl Checkpoint {
             verdict: epsilon.as_ref().map(|epsilon| gap.verdict(epsilon)),
             objective: field(record, "objective", objective)?,
             horizon: field(record, "horizon", optional(count))?,
+            gap_sum: Enclosure::sum_of_gains(players.iter().map(|player| &player.gap)),
             gap,
             epsilon,
             players,

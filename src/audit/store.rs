@@ -28,7 +28,7 @@ pub struct Store {
 impl Store {
     /// Makes the folder if there is none.
     pub fn open(folder: &Path, game: &Game, profiles: &Profiles, options: &CertifyOptions) -> Result<Self, Error> {
-        let job = json!({
+        let mut job = json!({
             "gapcert": env!("CARGO_PKG_VERSION"),
             "game": game.fingerprint(),
             "players": game.player_names(),
@@ -37,6 +37,9 @@ impl Store {
             "epsilon": options.epsilon.as_ref().map(fraction),
             "tolerance": options.tolerance.as_ref().map(fraction),
         });
+        if options.fast {
+            job["fast"] = true.into();
+        }
         let limits =
             json!({"time": options.time_limit.map(|time| time.as_nanos().to_string()), "memory": options.memory_limit});
         let folder = folder.join(digest(job.to_string().as_bytes()));

@@ -45,7 +45,7 @@ impl Certify {
         let mut options = self.limits.options();
         let line = progress::Line::follow(&mut options);
         // Reading the files counts toward the limit.
-        options.time_limit = options.effective_time_limit().map(|limit| limit.saturating_sub(started.elapsed()));
+        options.started = Some(started);
         let result = certify(&game, &profiles, &options)?;
         if self.verify {
             line.say("checking the certificate");

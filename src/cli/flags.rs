@@ -58,10 +58,13 @@ pub struct LimitFlags {
     /// Stop once the enclosure of the gap is no wider than W
     #[arg(long, value_name = "W", value_parser = non_negative, allow_hyphen_values = true)]
     tolerance: Option<Rational>,
+    /// Prove bounds, and make no attempt at long exact numbers [default width: 1e-9 of the values' range]
+    #[arg(long)]
+    fast: bool,
     /// Report the best enclosure after this long [default: 60, or none with --tolerance]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_hyphen_values = true)]
     time_limit: Option<Duration>,
-    /// Report the best enclosure when the search needs this much, such as 500M or 8G [default: 3GiB]
+    /// Keep within this much memory, such as 500M or 8G [default: 3GiB for the search, and the rest as needed]
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
     memory_limit: Option<u64>,
     /// Use this many threads [default: one per core]
@@ -75,6 +78,7 @@ impl LimitFlags {
         CertifyOptions {
             epsilon: self.epsilon.clone(),
             tolerance: self.tolerance.clone(),
+            fast: self.fast,
             time_limit: self.time_limit,
             memory_limit: self.memory_limit,
             threads: self.threads.map(usize::from),

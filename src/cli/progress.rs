@@ -22,6 +22,18 @@ impl Line {
         };
         let bar = line.0.clone();
         options.progress = Some(Arc::new(move |progress| match progress {
+            Progress::Bounding { done, all } => show(&bar, format!("bounding the values: {done} of {all} sets done")),
+            Progress::Computing { lower, upper } => show(
+                &bar,
+                format!(
+                    "the gap is in [{lower:.9}, {upper:.9}]; computing it exactly (--fast stops here, as does Ctrl-C)"
+                ),
+            ),
+            Progress::TooLong { limit } => bar.suspend(|| {
+                terminal::note(format!(
+                    "Exact values would not fit {limit}, so the result is bounds; --fast asks for no more."
+                ))
+            }),
             Progress::Searching { visited, at_most } => {
                 show(&bar, format!("searching: {visited} beliefs of at most {at_most:.1e}"))
             }

@@ -100,9 +100,9 @@ pub fn explain(
         profiles.all().iter().enumerate().filter(|(_, profile)| !profile.weight.is_zero()).unzip();
     refuse_past("numbers", (options.histories * played.len()) as f64, HELD)?;
     let (proof, scale) = (&certificate.players()[player.0], CostScale::of_player(game, player));
-    let (tail, span) = (proof.tail.as_ref().map(|tail| tail.step), to_float(&scale.span));
+    let (tail, span) = (proof.tail_step(), to_float(&scale.span));
     let outlook = Outlook::new(game, &played, player, tail, &scale)?;
-    let walk = Walk { outlook: &outlook, plan: &proof.plan, weights: &shares(&played) };
+    let walk = Walk { outlook: &outlook, plan: proof.plan.as_ref().expect("a plan"), weights: &shares(&played) };
 
     let place = |((step, state), gain): ((usize, usize), f64)| Place {
         step,

@@ -6,7 +6,6 @@ use serde_json::{Value, json};
 use super::audit::{enclosure, float};
 use super::gap;
 use super::table::{columns, counted, printable};
-use crate::arithmetic::{Rounding, decimal};
 use crate::explain::{Explanation, History, Place};
 
 /// The most rows of gains that are shown to people.
@@ -55,9 +54,11 @@ pub fn text(explanation: &Explanation) -> String {
     let value = if explanation.objective == Objective::Costs { "cost" } else { "reward" };
     let mut players = vec![["player", value, "gap"].map(String::from).to_vec()];
     players.extend(
-        explanation.report.players.iter().map(|player| {
-            vec![player.name.clone(), decimal(&player.value, 7, Rounding::Nearest), enclosure(&player.gap)]
-        }),
+        explanation
+            .report
+            .players
+            .iter()
+            .map(|player| vec![player.name.clone(), gap::value(player, 7), enclosure(&player.gap)]),
     );
     let step = |step: usize| format!("{}{}", step + 1, if explanation.tail == Some(step) { " and later" } else { "" });
     let steps = by_step(explanation).map(|(own, gain)| (vec![step(own)], gain));

@@ -6,8 +6,8 @@ use serde_json::{Value, json};
 
 use super::repairs;
 use super::table::{columns, counted, printable};
-use crate::arithmetic::{Rounding, decimal, fraction};
-use crate::{Enclosure, Limit, Report, Verdict};
+use crate::arithmetic::{Rounding, decimal, fraction, parse_number};
+use crate::{Enclosure, Limit, PlayerReport, Report, Verdict};
 
 /// Significant digits of the decimals.
 const DIGITS: usize = 12;
@@ -19,10 +19,11 @@ pub fn json(report: &Report, limit: Option<Limit>) -> Value {
     let players = report
         .players
         .iter()
-        .map(|player| json!({"name": player.name, "value": fraction(&player.value), "gap": bounds(&player.gap)}));
+        .map(|player| json!({"name": player.name, "value": fraction(&player.value), "value_error": fraction(&player.value_error), "gap": bounds(&player.gap)}));
     json!({
         "exact": report.exact,
         "gap": bounds(&report.gap),
+        "gap_sum": bounds(&report.gap_sum),
         "verdict": report.verdict.map(Verdict::word),
         "players": players.collect::<Vec<_>>(),
         "epsilon": report.epsilon.as_ref().map(fraction),
@@ -48,16 +49,18 @@ pub fn text(report: &Report, limit: Option<Limit>, fractions: bool) -> String {
     let mut in_full = Vec::new();
     for player in &report.players {
         let (lower, upper) = outward(&player.gap);
-        rows.push(vec![player.name.clone(), decimal(&player.value, DIGITS, Rounding::Nearest), lower, upper]);
+        rows.push(vec![player.name.clone(), value(player, DIGITS), lower, upper]);
         let gap = if player.gap.is_exact() {
             vec![("gap", &player.gap.lower)]
         } else {
             vec![("gap at least", &player.gap.lower), ("gap at most", &player.gap.upper)]
         };
         // An enclosure's ends are short, but say no more than their decimals.
-        let wanted =
-            |(what, number): &(&str, &Rational)| fractions || (is_short(number) && !what.starts_with("gap at"));
+        let wanted = |(what, number): &(&str, &Rational)| {
+            fractions || (is_short(number) && !what.starts_with("gap at") && player.value_error.is_zero())
+        };
         let shown: Vec<String> = std::iter::once((unit, &player.value))
+            .chain((!player.value_error.is_zero()).then_some(("give or take", &player.value_error)))
             .chain(gap)
             .filter(wanted)
             .map(|(what, number)| format!("{what} {}", fraction(number)))
@@ -69,6 +72,11 @@ pub fn text(report: &Report, limit: Option<Limit>, fractions: bool) -> String {
         out += &format!("\nIn full:\n{}", in_full.concat());
     }
     out += &format!("\n{}\n", summary(&report.gap, fractions));
+    if report.players.len() > 1 {
+        let (lower, upper) = outward(&report.gap_sum);
+        let sum = if lower == upper { lower } else { format!("between {lower} and {upper}") };
+        out += &format!("The players' gains add up to {sum}.\n");
+    }
     if let Some(player) = report.players.iter().find(|player| player.gap.upper.is_negative()) {
         let whose =
             if report.gap.upper.is_negative() { String::new() } else { format!(" of {}", printable(&player.name)) };
@@ -88,6 +96,16 @@ pub fn text(report: &Report, limit: Option<Limit>, fractions: bool) -> String {
         };
     }
     out
+}
+
+/// A player's value to at most so many digits, with its error if it is not exact. That covers the rounding too.
+pub fn value(player: &PlayerReport, digits: usize) -> String {
+    let shown = decimal(&player.value, digits, Rounding::Nearest);
+    if player.value_error.is_zero() {
+        return shown;
+    }
+    let rounding = parse_number(&shown).map_or_else(|_| player.value.abs(), |shown| (shown - &player.value).abs());
+    format!("{shown} ± {}", decimal(&(&player.value_error + rounding), 2, Rounding::Up))
 }
 
 /// What the report is about, as it was read.

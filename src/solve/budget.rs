@@ -1,6 +1,5 @@
 //! The limits of one job, and the request to stop it.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -43,47 +42,66 @@ impl std::fmt::Display for Limit {
 
 /// Asks a running job to stop and report what it has proved. Clones share one signal.
 #[derive(Debug, Clone, Default)]
-pub struct Interrupt(Arc<AtomicBool>);
+pub struct Interrupt(Arc<OnceLock<Limit>>);
 
 impl Interrupt {
     /// Makes the request. Any thread may.
     pub fn raise(&self) {
-        self.0.store(true, Relaxed);
+        self.raise_for(Limit::Interrupt);
+    }
+
+    /// Makes the request on behalf of a limit that is watched from outside the job.
+    pub(crate) fn raise_for(&self, limit: Limit) {
+        self.0.get_or_init(|| limit);
     }
 
     /// Whether the request was made.
     pub fn is_raised(&self) -> bool {
-        self.0.load(Relaxed)
+        self.0.get().is_some()
     }
 }
 
-/// Without the list's value there is nothing to report, so computing it may overrun a limit by this much.
-const GRACE: Duration = Duration::from_secs(5);
+/// Without any bounds there is nothing to report, so finding the first ones may overrun a limit by this much.
+pub const GRACE: Duration = Duration::from_secs(2);
 
 #[derive(Clone)]
 pub struct Budget {
     pub deadline: Option<Instant>,
+    /// Whether the deadline is only the default, which is no reason to end without bounds.
+    is_soft: bool,
     /// The bytes that the search may build.
     pub memory: usize,
     interrupt: Interrupt,
+    grace: Duration,
     overrun: OnceLock<Instant>,
 }
 
 impl Budget {
-    pub fn new(deadline: Option<Instant>, memory: usize, interrupt: Interrupt) -> Self {
-        Self { deadline, memory, interrupt, overrun: OnceLock::new() }
+    pub fn new(deadline: Option<Instant>, is_soft: bool, memory: usize, interrupt: Interrupt) -> Self {
+        Self { deadline, is_soft, memory, interrupt, grace: GRACE, overrun: OnceLock::new() }
     }
 
     pub fn check(&self) -> Result<(), Limit> {
-        if self.interrupt.is_raised() {
-            return Err(Limit::Interrupt);
+        if let Some(&limit) = self.interrupt.0.get() {
+            return Err(limit);
         }
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) { Err(Limit::Time) } else { Ok(()) }
     }
 
-    /// The limit, once it has been overrun by so long that even the list's value is given up.
+    /// The limit, once it has been overrun by so long that even the work toward first bounds is given up.
     pub fn abandoned(&self) -> Option<Limit> {
-        self.check().err().filter(|_| self.overrun.get_or_init(Instant::now).elapsed() > GRACE)
+        let limit = self.check().err().filter(|&limit| limit != Limit::Time || !self.is_soft);
+        limit.filter(|_| self.overrun.get_or_init(Instant::now).elapsed() >= self.grace)
+    }
+
+    /// This budget, for work that is given up as soon as a limit is reached.
+    pub fn without_grace(&self) -> Self {
+        Self { is_soft: false, grace: Duration::ZERO, ..self.clone() }
+    }
+
+    /// This budget, with its deadline put off by the grace.
+    pub fn with_grace(&self) -> Self {
+        Self { deadline: self.deadline.and_then(|deadline| deadline.checked_add(self.grace)), ..self.clone() }
     }
 
     /// The limit that `abandoned` reported.

@@ -102,7 +102,7 @@ fn before_tail(
             plan
         })
     };
-    deviator.view.stage(step).next_class.iter().enumerate().map(plan).collect()
+    deviator.next_class(step).iter().enumerate().map(plan).collect()
 }
 
 /// For each slot of the tail, an action of a stationary plan that is best against all classes, if there is one.

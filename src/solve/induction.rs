@@ -10,6 +10,8 @@ use std::ops::Range;
 use gapcert_model::{Game, PlayerId};
 use rayon::prelude::*;
 
+use super::estimate::Ending;
+use super::list::List;
 use super::payoffs::Payoffs;
 use super::reach::{Reach, Timetable};
 use super::view::{Stage, View};
@@ -115,14 +117,17 @@ impl Start {
 }
 
 /// An exponent such that no two expected costs of the player, from any step on, differ by 2 to that power.
-pub fn cost_scale(game: &Game, player: PlayerId) -> i64 {
+pub fn cost_scale(list: &List<'_>, player: PlayerId, ending: Option<&Ending>) -> i64 {
+    let game = list.game;
     let log = |above: &num_bigint::BigInt, below: &num_bigint::BigInt| above.bits() as i64 - below.bits() as i64 + 1;
     let costs = game.layers().iter().flatten().flat_map(|state| state.costs[player.0].leaves());
     let largest =
         costs.filter(|cost| cost.numer().bits() > 0).map(|cost| log(cost.numer(), cost.denom())).max().unwrap_or(0);
     let discount = game.discount();
     let by_discount = (!discount.is_integer()).then(|| log(discount.denom(), &(discount.denom() - discount.numer())));
-    let by_horizon = game.horizon().map(|steps| i64::from(steps.next_power_of_two().ilog2()));
+    // Without a discount the tail starts after the listed steps, and at most two more for each state.
+    let until_the_end = ending.map(|ending| ending.most() as usize + list.listed + 2 * game.outline(0).states());
+    let by_horizon = game.horizon().or(until_the_end).map(|steps| i64::from(steps.next_power_of_two().ilog2()));
     largest + by_discount.into_iter().chain(by_horizon).min().unwrap_or(0) + 1
 }
 

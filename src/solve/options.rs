@@ -1,12 +1,12 @@
 //! What a caller asks of `certify`, and what it hears while it waits.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use gapcert_model::Rational;
 use num_traits::Signed;
 
-use super::budget::Interrupt;
+use super::budget::{Interrupt, Limit};
 use crate::Error;
 
 /// The goals and limits of [`certify`](crate::certify).
@@ -20,9 +20,13 @@ pub struct CertifyOptions {
     pub epsilon: Option<Rational>,
     /// Stop once the enclosure of the gap is no wider than this. It lifts the default time limit.
     pub tolerance: Option<Rational>,
+    /// Prove bounds, and make no attempt at long exact numbers. Without an `epsilon` or a `tolerance`, the goal is
+    /// a width of 1e-9 times the range of the values.
+    pub fast: bool,
     /// Stop after this long, with time left to write the certificate.
     pub time_limit: Option<Duration>,
-    /// The bytes that the search may use, beyond the inputs. The default is 3 GiB.
+    /// The bytes that the job may use, with its game and list. By default the search may use 3 GiB, and the rest
+    /// what the machine has.
     pub memory_limit: Option<u64>,
     /// The default is one per core.
     pub threads: Option<usize>,
@@ -33,6 +37,12 @@ pub struct CertifyOptions {
     /// Give an enclosure even where the exact gap is within reach. Tests compare the two.
     #[doc(hidden)]
     pub skip_exact_search: bool,
+    /// Keep to estimates even where exact values are short. Tests compare the two.
+    #[doc(hidden)]
+    pub skip_exact_values: bool,
+    /// When the job began, if reading its files counts toward the time limit.
+    #[doc(hidden)]
+    pub started: Option<Instant>,
 }
 
 type Listener = Arc<dyn Fn(Progress) + Send + Sync>;
@@ -42,6 +52,7 @@ impl std::fmt::Debug for CertifyOptions {
         f.debug_struct("CertifyOptions")
             .field("epsilon", &self.epsilon)
             .field("tolerance", &self.tolerance)
+            .field("fast", &self.fast)
             .field("time_limit", &self.time_limit)
             .field("memory_limit", &self.memory_limit)
             .field("threads", &self.threads)
@@ -53,6 +64,28 @@ impl std::fmt::Debug for CertifyOptions {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Progress {
+    /// The first bounds are being found, with one set of values for each class of profiles.
+    #[non_exhaustive]
+    Bounding {
+        /// How many sets were begun before this one.
+        done: usize,
+        /// How many there are.
+        all: usize,
+    },
+    /// The gap has proved bounds, and exact values are being computed. With `fast` the job would end here.
+    #[non_exhaustive]
+    Computing {
+        /// The lower bound.
+        lower: f64,
+        /// The upper bound.
+        upper: f64,
+    },
+    /// Exact values would not fit a limit, so the job will give bounds.
+    #[non_exhaustive]
+    TooLong {
+        /// Which limit.
+        limit: Limit,
+    },
     /// The exact search is under way.
     #[non_exhaustive]
     Searching {
@@ -87,6 +120,10 @@ impl CertifyOptions {
             return Err(Error::Usage("expected from 1 to 1,024 threads".into()));
         }
         Ok(())
+    }
+
+    pub(crate) fn tell(&self, progress: Progress) {
+        self.progress.iter().for_each(|listener| listener(progress));
     }
 
     /// The time limit that was given, or the default if there is no tolerance either.

@@ -5,33 +5,34 @@ use std::ops::Range;
 use std::sync::OnceLock;
 use std::time::Instant;
 
-use gapcert_check::certificate::{ClassValues, Exact, TailValues};
-use gapcert_model::{Game, PlayerId, Profile, Profiles, Rational};
+use gapcert_check::certificate::{Bounds, ClassValues, Exact, PlayerProof, TailValues};
+use gapcert_model::{PlayerId, Rational};
 use num_traits::Zero;
 use rayon::prelude::*;
 
 use super::budget::{Budget, Limit};
-use super::deviator::{Deviator, restrict};
+use super::estimate::Ending;
 use super::exact::Search;
 use super::induction::{Induction, Start, Values, cost_scale};
+use super::informed::{Informed, restrict};
+use super::list::List;
 use super::payoffs::Payoffs;
 use super::reach::Timetable;
 use super::tail;
 use super::view::View;
 use crate::arithmetic::linear::Solution;
-use crate::arithmetic::{Integer, Quotient};
+use crate::arithmetic::{Integer, Quotient, fraction};
+use crate::outcome::Finding;
 
 pub struct Prepared<'a> {
-    pub game: &'a Game,
-    /// The positions in the list of the profiles of positive weight. All else here counts only those.
-    positions: Vec<usize>,
-    /// Proportional to their weights.
-    weights: Vec<Integer>,
+    pub list: &'a List<'a>,
+    /// By player, if the game has no discount and no horizon.
+    endings: &'a [Ending],
     timetable: Timetable,
     view: View,
     /// By player.
     followed: Vec<Followed>,
-    pub players: Vec<(Deviator, Search)>,
+    pub players: Vec<(Informed, Search)>,
     /// How long all this took to compute.
     pub seconds: f64,
 }
@@ -52,25 +53,25 @@ pub struct Totals {
 }
 
 impl<'a> Prepared<'a> {
-    pub fn new(game: &'a Game, list: &Profiles, budget: &Budget) -> Result<Self, Limit> {
-        let started = Instant::now();
-        let (positions, profiles): (Vec<usize>, Vec<&Profile>) =
-            list.all().iter().enumerate().filter(|(_, profile)| !profile.weight.is_zero()).unzip();
-        let weights: Vec<Quotient> = profiles.iter().map(|profile| (&profile.weight).into()).collect();
-        let common = weights.iter().fold(Integer::from(1_u64), |common, weight| common.lcm(&weight.below));
-        let weights = weights.iter().map(|weight| &weight.above * &(&common / &weight.below)).collect();
-        let timetable = Timetable::new(game, profiles.iter().map(|profile| profile.layers.len()).max().unwrap_or(0));
-
+    pub fn new(
+        list: &'a List<'a>,
+        endings: &'a [Ending],
+        timetable: Timetable,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
+        let (started, game) = (Instant::now(), list.game);
         let ids: Vec<PlayerId> = game.player_ids().collect();
         let view = OnceLock::new();
         let follow = |player: PlayerId| {
-            let view = view.get_or_init(|| View::new(game, &profiles, &timetable, None));
-            Followed::new(game, view, &timetable, player, budget).ok_or_else(|| budget.reason())
+            let view = view.get_or_init(|| View::new(game, &list.profiles, &timetable, None));
+            Followed::new(list, view, &timetable, (player, endings.get(player.0)), budget)
+                .ok_or_else(|| budget.reason())
         };
         let deviate = |player: PlayerId| {
-            let deviator = Deviator::new(game, &profiles, &timetable, player, budget.memory / (4 * ids.len()), budget)?;
-            let search = Search::new(&deviator);
-            Ok((deviator, search))
+            let keep = budget.memory / (4 * ids.len());
+            let informed = Informed::new(list, &timetable, (player, endings.get(player.0)), keep, budget)?;
+            let search = Search::new(&informed);
+            Ok((informed, search))
         };
         // Players cost about the same, but following and deviating do not, so a thread takes both for one
         // player. The first player's thread builds the followers' view while the others deviate.
@@ -85,16 +86,16 @@ impl<'a> Prepared<'a> {
         };
         let (followed, players) = ids.par_iter().map(both).collect::<Result<_, Limit>>()?;
         let (view, seconds) = (view.into_inner().expect("there is a player"), started.elapsed().as_secs_f64());
-        Ok(Self { game, positions, weights, timetable, view, followed, players, seconds })
+        Ok(Self { list, endings, timetable, view, followed, players, seconds })
     }
 
     /// The sums over the list's first `count` profiles. It adds to `earlier` if that covers no more of them.
     pub fn totals(&self, count: usize, earlier: Option<&Totals>) -> Totals {
-        let counted = self.positions.partition_point(|&position| position < count);
+        let counted = self.list.positions.partition_point(|&position| position < count);
         let earlier = earlier.filter(|earlier| earlier.counted <= counted);
         let fresh = earlier.map_or(0, |earlier| earlier.counted)..counted;
         let sum = |view: &View, costs: &[Quotient], range: Range<usize>| {
-            let weights = view.class_weights(&self.weights, range);
+            let weights = self.list.class_weights(&view.class_of, costs.len(), range);
             Quotient::sum(
                 costs
                     .iter()
@@ -107,7 +108,7 @@ impl<'a> Prepared<'a> {
             let deviator = &self.players[player].0;
             let (followed, informed) = (
                 sum(&self.view, &self.followed[player].costs, fresh.clone()),
-                sum(&deviator.view, &deviator.informed, fresh.clone()),
+                sum(&deviator.view, &deviator.costs, fresh.clone()),
             );
             match earlier.map(|earlier| &earlier.costs[player]) {
                 Some(before) => (before.0.plus(&followed), before.1.plus(&informed)),
@@ -116,19 +117,20 @@ impl<'a> Prepared<'a> {
         };
         Totals {
             counted,
-            weight: self.weights[..counted].iter().sum(),
+            weight: self.list.weights[..counted].iter().sum(),
             costs: (0..self.players.len()).into_par_iter().map(costs).collect(),
         }
     }
 
     /// The weight of each of a player's classes in the prefix.
     pub fn class_weights(&self, player: PlayerId, totals: &Totals) -> Vec<Integer> {
-        self.players[player.0].0.view.class_weights(&self.weights, 0..totals.counted)
+        let informed = &self.players[player.0].0;
+        self.list.class_weights(&informed.view.class_of, informed.classes(0), 0..totals.counted)
     }
 
     /// The player's expected cost or reward.
     pub fn value(&self, player: PlayerId, totals: &Totals) -> Rational {
-        self.game.objective().signed(totals.costs[player.0].0.clone().over(&totals.weight).reduced())
+        self.list.game.objective().signed(totals.costs[player.0].0.clone().over(&totals.weight).reduced())
     }
 
     /// What a deviator who is told the profile gains. The gap is this less the least excess.
@@ -149,22 +151,39 @@ impl<'a> Prepared<'a> {
             solutions.iter().map(class).collect()
         };
         let followed = restrict(&self.followed[player.0].tail, &self.timetable, &deviator.timetable);
-        Some(TailValues { step, followed: write(&followed), informed: write(&deviator.tail_values) })
+        let steps = self.endings.get(player.0).map(|ending| ending.counts.clone());
+        Some(TailValues { step, followed: write(&followed), informed: write(&deviator.tail_values), steps })
     }
 }
 
+/// A proof that has a finding's claims, and nothing yet to support them.
+pub fn claim(Finding { value, value_error, gap }: &Finding) -> PlayerProof {
+    let lower = exact(fraction(&gap.lower));
+    let upper = if gap.is_exact() { lower.clone() } else { exact(fraction(&gap.upper)) };
+    let value_error = (!value_error.is_zero()).then(|| exact(fraction(value_error)));
+    let (value, gap) = (exact(fraction(value)), Bounds { lower, upper });
+    PlayerProof { value, value_error, gap, tail: None, estimate: None, plan: None, proof: None }
+}
+
 /// A number that this crate has written.
-pub fn exact(text: String) -> Exact {
+fn exact(text: String) -> Exact {
     text.try_into().expect("it is an integer or a fraction")
 }
 
 impl Followed {
-    fn new(game: &Game, view: &View, timetable: &Timetable, player: PlayerId, budget: &Budget) -> Option<Self> {
+    fn new(
+        list: &List<'_>,
+        view: &View,
+        timetable: &Timetable,
+        (player, ending): (PlayerId, Option<&Ending>),
+        budget: &Budget,
+    ) -> Option<Self> {
+        let game = list.game;
         let payoffs: Vec<Payoffs> =
             view.stages().iter().map(|stage| Payoffs::new(game, stage, player, false)).collect();
-        let induction = Induction { view, timetable, payoffs: &payoffs, scale: cost_scale(game, player) };
+        let induction = Induction { view, timetable, payoffs: &payoffs, scale: cost_scale(list, player, ending) };
         let tail = match timetable.tail() {
-            Some(step) => Some(tail::solve(&induction, step, &|| budget.abandoned().is_some())?),
+            Some(step) => Some(tail::solve(&induction, step, ending, &|| budget.abandoned().is_some())?),
             None => None,
         };
         let first = induction.run(tail.as_deref().map(Values::from_solutions), |_, _| budget.abandoned().is_none())?;

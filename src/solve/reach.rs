@@ -25,25 +25,22 @@ impl Reach {
     }
 
     fn following(&self, game: &Game, step: usize) -> Self {
-        let mut reached = vec![false; game.states(step + 1).len()];
-        self.states.iter().flat_map(|&state| successors(game, step, state)).for_each(|next| reached[next.0] = true);
+        let mut reached = vec![false; game.outline(step + 1).states()];
+        self.states.iter().for_each(|&state| game.each_successor(step, state, |next| reached[next.0] = true));
         Self::new(&reached)
     }
 
     /// The states of a stationary game that can be reached from these, in any number of steps.
     fn closure(&self, game: &Game) -> Self {
         let (mut reached, mut pending) = (vec![false; self.slots.len()], self.states.clone());
+        pending.iter().for_each(|state| reached[state.0] = true);
         while let Some(state) = pending.pop() {
-            if !std::mem::replace(&mut reached[state.0], true) {
-                pending.extend(successors(game, 0, state));
-            }
+            game.each_successor(0, state, |next| {
+                pending.extend((!std::mem::replace(&mut reached[next.0], true)).then_some(next));
+            });
         }
         Self::new(&reached)
     }
-}
-
-fn successors(game: &Game, step: usize, state: StateId) -> impl Iterator<Item = StateId> {
-    game.state(step, state).next.leaves().flat_map(|next| next.outcomes().iter().map(|outcome| outcome.0))
 }
 
 /// The reachable states of every step that is computed.
@@ -57,9 +54,9 @@ pub struct Timetable {
 }
 
 impl Timetable {
-    /// The timetable for a list whose longest profile has `listed` layers.
-    pub fn new(game: &Game, listed: usize) -> Self {
-        let mut reached = vec![false; game.states(0).len()];
+    /// The timetable for a list whose longest profile has `listed` layers. An infinite horizon's tail starts there.
+    pub fn plain(game: &Game, listed: usize) -> Self {
+        let mut reached = vec![false; game.outline(0).states()];
         game.initial().outcomes().iter().for_each(|(state, _)| reached[state.0] = true);
         let mut timetable = Self { steps: vec![Arc::new(Reach::new(&reached))], repeating: None, entering: None };
         timetable.extend(game, game.horizon().map_or(listed, |horizon| horizon - 1));
@@ -68,13 +65,23 @@ impl Timetable {
         if game.horizon().is_some() {
             return timetable;
         }
-        // States that no cycle leads to are cheaper step by step than in a linear system. An embedding has little else.
         timetable.entering = timetable.steps.last().cloned();
-        let all = timetable.steps[listed].closure(game);
-        let edges: Vec<Vec<usize>> =
-            all.states.iter().map(|&state| successors(game, 0, state).map(|next| all.slot(next)).collect()).collect();
-        let (depth, left) = peel(&edges);
-        timetable.unrolled(game, if 2 * left <= edges.len() { depth } else { 0 })
+        timetable.unrolled(game, 0)
+    }
+
+    /// The same, for exact values. States that no cycle leads to are cheaper step by step than in a linear system, so
+    /// the tail starts after them if they are many. An embedding has little else.
+    pub fn new(game: &Game, listed: usize) -> Self {
+        let timetable = Self::plain(game, listed);
+        let Some(tail) = timetable.tail() else { return timetable };
+        let all = timetable.at(tail);
+        let successors = |&state: &StateId| {
+            let mut slots = Vec::new();
+            game.each_successor(0, state, |next| slots.push(all.slot(next)));
+            slots
+        };
+        let (depth, left) = peel(&all.states.iter().map(successors).collect::<Vec<_>>());
+        if 2 * left <= all.states.len() { timetable.unrolled(game, depth) } else { timetable }
     }
 
     /// The timetable of an infinite horizon with its tail this many steps later.

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
+use super::estimate::Ending;
 use super::induction::{Induction, Values};
 use super::payoffs::Cell;
 use super::view::Spot;
@@ -14,8 +15,14 @@ use crate::arithmetic::linear::{self, Equation, Solution};
 use crate::arithmetic::{Integer, limbs};
 
 /// One solution per class, with a numerator per slot of the tail, or `None` as soon as `stop` says so.
-pub fn solve(induction: &Induction<'_>, tail: usize, stop: &(dyn Fn() -> bool + Sync)) -> Option<Vec<Solution>> {
-    let tails = Tails { induction, tail };
+/// Without a discount, `ending` has the states that are at rest. Their values are 0.
+pub fn solve(
+    induction: &Induction<'_>,
+    tail: usize,
+    ending: Option<&Ending>,
+    stop: &(dyn Fn() -> bool + Sync),
+) -> Option<Vec<Solution>> {
+    let tails = Tails { induction, tail, ending };
     let classes = induction.view.stage(tail).classes();
     let solve = |class: usize, policy: &[usize]| linear::solve(&tails.system(class, policy), stop);
     let mut policies: Vec<Vec<usize>> = (0..classes).into_par_iter().map(|class| tails.propose(class)).collect();
@@ -25,7 +32,7 @@ pub fn solve(induction: &Induction<'_>, tail: usize, stop: &(dyn Fn() -> bool + 
         let (_, advantages) = induction.back_up(tail, Some(&Values::from_solutions(&solutions)));
         let improve = |(class, (policy, solution)): (usize, (&mut Vec<usize>, &mut Solution))| {
             let before = policy.clone();
-            for (slot, action) in policy.iter_mut().enumerate() {
+            for (slot, action) in policy.iter_mut().enumerate().filter(|(slot, _)| !tails.rests(class, *slot)) {
                 let best = |action: &usize| limbs::is_zero(advantages.numerator(class, slot, *action));
                 *action = std::iter::once(*action).chain(0..).find(best).expect("some action is the best");
             }
@@ -45,9 +52,16 @@ pub fn solve(induction: &Induction<'_>, tail: usize, stop: &(dyn Fn() -> bool + 
 struct Tails<'a> {
     induction: &'a Induction<'a>,
     tail: usize,
+    ending: Option<&'a Ending>,
 }
 
 impl Tails<'_> {
+    fn rests(&self, class: usize, slot: usize) -> bool {
+        let Induction { view, timetable, .. } = self.induction;
+        let (profile, state) = (view.stage(self.tail).members[class], timetable.at(self.tail).states[slot]);
+        self.ending.is_some_and(|ending| ending.of_profile(profile)[state.0] == 0)
+    }
+
     /// Each slot's signals, and its cells by action.
     fn places(&self) -> impl Iterator<Item = (&Spot, &[Vec<Cell>])> {
         let Induction { view, timetable, payoffs, .. } = self.induction;
@@ -88,7 +102,7 @@ impl Tails<'_> {
         // More sweeps than this would cost more than one exact solution.
         for _ in 0..200 + 20 * options.len() {
             let (mut least, mut most, before) = (f64::INFINITY, f64::NEG_INFINITY, values.clone());
-            for (slot, options) in options.iter().enumerate() {
+            for (slot, options) in options.iter().enumerate().filter(|(slot, _)| !self.rests(class, *slot)) {
                 let totals = options
                     .iter()
                     .map(|(cost, moves)| cost + moves.iter().map(|&(next, chance)| chance * before[next]).sum::<f64>());
@@ -96,7 +110,7 @@ impl Tails<'_> {
                     totals.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).expect("there is an action");
                 (least, most) = (least.min(values[slot] - before[slot]), most.max(values[slot] - before[slot]));
             }
-            if most - least < 1e-16 {
+            if most - least < 1e-16 && (self.ending.is_none() || most.max(-least) < 1e-16) {
                 break;
             }
         }
@@ -107,6 +121,9 @@ impl Tails<'_> {
         let (reach, (below, scale)) = (self.induction.timetable.at(self.tail), self.denominators(class));
         let diagonal = &Integer::from_limbs(below) * &Integer::from_limbs(scale);
         let equation = |(slot, (spot, cells)): (usize, (&Spot, &[Vec<Cell>]))| {
+            if self.rests(class, slot) {
+                return Equation { terms: vec![(slot, 1_u64.into())], constant: Integer::default() };
+            }
             let (mut terms, mut constant) = (BTreeMap::from([(slot, diagonal.clone())]), Integer::default());
             for (signal, cell) in cells[policy[slot]].iter().enumerate() {
                 let chance = Integer::from_limbs(spot.chance(class, signal));

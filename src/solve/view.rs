@@ -4,13 +4,12 @@
 //! Classes, signals and their numbering are those of `docs/certificates.md`. Each class keeps its own
 //! denominators, so unrelated profiles do not lengthen each other's numbers.
 
-use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use gapcert_model::number::gcd_short;
 use gapcert_model::{Game, Natural, PlayerId, Profile, StateId, advance};
-use rustc_hash::{FxHashMap, FxHasher};
 
+use super::classes::{Classes, Comparison};
 use super::reach::{Reach, Timetable};
 use crate::arithmetic::Integer;
 use crate::arithmetic::limbs::{self, Packed};
@@ -25,6 +24,8 @@ pub struct View {
 pub struct Stage {
     /// A step at which this stage is played.
     pub step: usize,
+    /// Each class's first profile.
+    pub members: Vec<usize>,
     /// The states that it covers.
     pub reach: Arc<Reach>,
     /// Each class's class at the following step.
@@ -61,19 +62,17 @@ impl Stage {
 impl View {
     /// The view of a deviator, or with `None` of someone who follows the list. Every profile has positive weight.
     pub fn new(game: &Game, profiles: &[&Profile], timetable: &Timetable, deviator: Option<PlayerId>) -> Self {
-        let others: Vec<PlayerId> = game.player_ids().filter(|&player| Some(player) != deviator).collect();
-        let mut class_of = vec![0; profiles.len()];
-        let mut stages = Vec::new();
+        let comparison = Comparison::new(game, profiles, deviator);
+        let (mut classes, mut stages) = (comparison.one(), Vec::new());
         for (step, reach) in timetable.stages().into_iter().enumerate().rev() {
-            let builder = Builder { game, step, others: &others, deviates: deviator.is_some() };
-            let (members, mut next_class) = builder.refine(profiles, &mut class_of);
-            if timetable.repeats_from() == Some(step) {
-                next_class = (0..members.len()).collect();
-            }
-            stages.push(builder.stage(&members, next_class, reach));
+            let own = comparison.split(&classes, step);
+            let next_class = own.within(if timetable.repeats_from() == Some(step) { &own } else { &classes });
+            let builder = Builder { comparison: &comparison, classes: &own, step, deviates: deviator.is_some() };
+            stages.push(builder.stage(next_class, reach));
+            classes = own;
         }
         stages.reverse();
-        Self { stages, class_of }
+        Self { stages, class_of: classes.class_of }
     }
 
     pub fn stages(&self) -> &[Stage] {
@@ -88,83 +87,28 @@ impl View {
     pub fn stage(&self, step: usize) -> &Stage {
         &self.stages[self.index(step)]
     }
-
-    /// The total weight of each class of the first step, given the weights of a range of profiles.
-    pub fn class_weights(&self, weights: &[Integer], range: std::ops::Range<usize>) -> Vec<Integer> {
-        let mut totals = vec![Integer::default(); self.stages[0].classes()];
-        range.for_each(|profile| totals[self.class_of[profile]] += &weights[profile]);
-        totals
-    }
 }
 
 struct Builder<'a> {
-    game: &'a Game,
+    comparison: &'a Comparison<'a>,
+    classes: &'a Classes,
     step: usize,
-    others: &'a [PlayerId],
     deviates: bool,
 }
 
-/// A profile, compared by its class at the following step and the others' rows at this one.
-struct Likeness<'a> {
-    builder: &'a Builder<'a>,
-    profile: &'a Profile,
-    former: usize,
-    hash: u64,
-}
-
-impl Hash for Likeness<'_> {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(self.hash);
-    }
-}
-
-impl PartialEq for Likeness<'_> {
-    fn eq(&self, other: &Self) -> bool {
-        (self.hash, self.former) == (other.hash, other.former)
-            && self.builder.rows(self.profile).eq(self.builder.rows(other.profile))
-    }
-}
-
-impl Eq for Likeness<'_> {}
-
-impl<'a> Builder<'a> {
-    fn rows<'p>(&self, profile: &'p Profile) -> impl Iterator<Item = gapcert_model::Row<'p>> {
-        let states = (0..self.game.states(self.step).len()).map(StateId);
-        states.flat_map(move |state| {
-            self.others.iter().map(move |&other| profile.row(self.game, self.step, state, other))
-        })
-    }
-
-    /// Splits the following step's classes by this step's rules. Returns each class's first profile and former class.
-    fn refine<'p>(&self, profiles: &[&'p Profile], class_of: &mut [usize]) -> (Vec<&'p Profile>, Vec<usize>) {
-        let mut classes = FxHashMap::with_capacity_and_hasher(profiles.len(), Default::default());
-        let (mut members, mut next_class) = (Vec::new(), Vec::new());
-        for (&profile, class) in profiles.iter().zip(class_of) {
-            let (former, mut hasher) = (*class, FxHasher::with_seed(*class));
-            self.rows(profile).for_each(|row| row.hash(&mut hasher));
-            *class = *classes.entry(Likeness { builder: self, profile, former, hash: hasher.finish() }).or_insert_with(
-                || {
-                    members.push(profile);
-                    next_class.push(former);
-                    members.len() - 1
-                },
-            );
-        }
-        (members, next_class)
-    }
-
-    fn stage(&self, members: &[&Profile], next_class: Vec<usize>, reach: Arc<Reach>) -> Stage {
+impl Builder<'_> {
+    fn stage(&self, next_class: Vec<usize>, reach: Arc<Reach>) -> Stage {
+        let (Comparison { game, profiles, others }, members) = (self.comparison, &self.classes.members);
         let row =
-            |class: usize, state: StateId, other: PlayerId| members[class].row(self.game, self.step, state, other);
-        let senders = |&state: &StateId| -> Vec<PlayerId> {
-            let depth = self.game.state(self.step, state).depth();
-            let varies = |other| (1..members.len()).any(|class| row(class, state, other) != row(0, state, other));
-            self.others.iter().copied().filter(|&other| other.0 < depth || (self.deviates && varies(other))).collect()
+            |class: usize, state: StateId, other: PlayerId| profiles[members[class]].row(game, self.step, state, other);
+        let senders = |&state: &StateId| match game.state(self.step, state).depth() {
+            depth if self.deviates => self.comparison.senders(self.classes, self.step, state, depth),
+            depth => others[..depth].to_vec(),
         };
         let senders: Vec<Vec<PlayerId>> = reach.states.iter().map(senders).collect();
 
         // One denominator per class and player, common to all states; the class's is their product.
-        let players = self.game.players().len();
+        let players = game.players().len();
         let mut common = vec![Natural::new(1); members.len() * players];
         for (class, common) in common.chunks_mut(players).enumerate() {
             for (&state, senders) in reach.states.iter().zip(&senders) {
@@ -184,9 +128,7 @@ impl<'a> Builder<'a> {
         let (mut spare, mut base) = (Vec::new(), vec![0; width]);
         let mut spot = |(&state, senders): (&StateId, &Vec<PlayerId>)| {
             let mut counts = vec![1; players];
-            senders
-                .iter()
-                .for_each(|other| counts[other.0] = self.game.state(self.step, state).actions[other.0].count());
+            senders.iter().for_each(|other| counts[other.0] = game.state(self.step, state).actions[other.0].count());
             let signals = counts.iter().product();
             let (mut chances, mut joint) = (Packed::zeros(members.len() * signals, width), vec![0; players]);
             for (class, common) in common.chunks(players).enumerate() {
@@ -208,7 +150,7 @@ impl<'a> Builder<'a> {
             Spot { counts, signals, chances }
         };
         let spots = reach.states.iter().zip(&senders).map(&mut spot).collect();
-        Stage { step: self.step, reach, next_class, denominators, spots }
+        Stage { step: self.step, members: members.clone(), reach, next_class, denominators, spots }
     }
 }
 
@@ -229,7 +171,7 @@ fn through_long(left: &Natural, right: &Natural, operation: fn(&Integer, &Intege
     operation(&Integer::from_limbs(left.limbs()), &Integer::from_limbs(right.limbs())).to_big().magnitude().into()
 }
 
-fn lcm(left: &Natural, right: &Natural) -> Natural {
+pub fn lcm(left: &Natural, right: &Natural) -> Natural {
     let short = left.to_u128().zip(right.to_u128()).and_then(|(left, right)| match left {
         1 => Some(right),
         _ if left == right => Some(left),

@@ -1,11 +1,14 @@
-//! The format `gapcert-certificate/1`. Steps, states, actions, signals and classes count from 0.
+//! The formats `gapcert-certificate/1` and `/2`, which extends it. Steps, states, actions, signals and classes count from 0.
 
 use std::io::{self, Write};
 
 use gapcert_model::Problem;
 use serde::{Deserialize, Serialize};
 
-pub const FORMAT: &str = "gapcert-certificate/1";
+/// By version, from 1.
+pub const FORMATS: [&str; 2] = ["gapcert-certificate/1", "gapcert-certificate/2"];
+/// The largest size of a unit's exponent. It is above that of any cost that can be read.
+pub const LARGEST_UNIT: u32 = 800_000;
 /// Rounded chances are multiples of 2 to the minus this.
 pub const CHANCE_BITS: u32 = 62;
 /// The mixes at the start decompose the list's weights, scaled to sum to 2 to the power of this.
@@ -33,19 +36,38 @@ impl Certificate {
         }
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
         let error = match serde_json::from_str::<Self>(text) {
-            Ok(certificate) if certificate.format == FORMAT => return Ok(certificate),
+            Ok(certificate) if FORMATS.contains(&&*certificate.format) => return certificate.complete(),
             other => other.err(),
         };
         Err(Problem::new(match (serde_json::from_str::<Header>(text).map(|header| header.format), error) {
-            (Ok(Some(format)), _) if format != FORMAT => {
+            (Ok(Some(format)), _) if !FORMATS.contains(&&*format) => {
                 let found = gapcert_model::quoted(&format);
-                format!("expected the format {FORMAT:?}, found {found}; the order of arguments is GAME, PROFILES, CERT")
+                let [first, second] = FORMATS;
+                format!(
+                    "expected the format {first:?} or {second:?}, found {found}; the order of arguments is GAME, PROFILES, CERT"
+                )
             }
             (_, error) => {
                 let reason = error.map(|error| error.to_string().escape_debug().to_string()).unwrap_or_default();
                 format!("expected a certificate: {}", reason.replace("\\\"", "\""))
             }
         }))
+    }
+
+    /// Refuses a field that the version does not have, and the lack of one that it needs.
+    fn complete(self) -> Result<Self, Problem> {
+        for (number, player) in (1..).zip(&self.players) {
+            let cause = match player {
+                _ if self.format == FORMATS[0] && player.needs_version_2() => "it has a field of version 2",
+                PlayerProof { estimate: None, plan: None, .. } => "missing field `plan`",
+                PlayerProof { estimate: None, proof: None, .. } | PlayerProof { plan: Some(_), proof: None, .. } => {
+                    "missing field `proof`"
+                }
+                _ => continue,
+            };
+            return Err(Problem::new(format!("expected a certificate: player {number}: {cause}")));
+        }
+        Ok(self)
     }
 
     /// Writes the certificate as one line of JSON.
@@ -57,8 +79,10 @@ impl Certificate {
 
 #[doc(hidden)]
 impl Certificate {
+    /// A certificate of the lowest version that can hold the proofs.
     pub fn new(game: String, profiles: String, players: Vec<PlayerProof>) -> Self {
-        Self { format: FORMAT.into(), game, profiles, players, meta: None }
+        let format = FORMATS[usize::from(players.iter().any(PlayerProof::needs_version_2))];
+        Self { format: format.into(), game, profiles, players, meta: None }
     }
 
     pub fn players(&self) -> &[PlayerProof] {
@@ -70,12 +94,87 @@ impl Certificate {
 #[serde(deny_unknown_fields)]
 pub struct PlayerProof {
     pub value: Exact,
+    /// The true value is within this of `value`. Absent means 0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub value_error: Option<Exact>,
     pub gap: Bounds,
-    /// Present exactly when the horizon is infinite.
+    /// Present exactly when the horizon is infinite and there is no `estimate`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tail: Option<TailValues>,
-    pub plan: Plan,
-    pub proof: Proof,
+    /// If present, values are bounded and not computed exactly. Only then may the plan or the proof be absent.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub estimate: Option<Estimate>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub plan: Option<Plan>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub proof: Option<Proof>,
+}
+
+impl PlayerProof {
+    fn needs_version_2(&self) -> bool {
+        self.value_error.is_some()
+            || self.estimate.is_some()
+            || self.tail.as_ref().is_some_and(|tail| tail.steps.is_some())
+    }
+
+    /// If the horizon is infinite, the step that stands for itself and all later ones.
+    pub fn tail_step(&self) -> Option<usize> {
+        match &self.estimate {
+            Some(estimate) => estimate.tail.as_ref().map(|tail| tail.step),
+            None => self.tail.as_ref().map(|tail| tail.step),
+        }
+    }
+}
+
+/// What the rule `residual` needs to bound a player's values.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Estimate {
+    /// Costs and values are counted in units of 2 to this power.
+    pub unit: i32,
+    /// The tail's values are written in multiples of 2 to this power of units.
+    #[serde(default)]
+    pub shift: u32,
+    /// Present exactly when the horizon is infinite.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tail: Option<EstimatedTail>,
+    #[serde(default, skip_serializing_if = "Sweeps::is_empty")]
+    pub sweeps: Sweeps,
+    /// A deviation: its action by step and state. In a stationary game the last rule serves all later steps.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub markov: Vec<Vec<u32>>,
+}
+
+/// Guesses at the values of the step that stands for all later ones, each by class and then state.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct EstimatedTail {
+    pub step: usize,
+    pub followed: Vec<Vec<i64>>,
+    pub informed: Vec<Vec<i64>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub markov: Vec<Vec<i64>>,
+    /// Without a discount: bounds on the steps until play ends.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub steps: Vec<Vec<u64>>,
+}
+
+/// How many of a finite horizon's last steps are computed, where that is not all that have the same rules.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Sweeps {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub followed: Option<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub informed: Option<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub markov: Option<usize>,
+}
+
+impl Sweeps {
+    fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -111,6 +210,9 @@ pub struct TailValues {
     pub step: usize,
     pub followed: Vec<ClassValues>,
     pub informed: Vec<ClassValues>,
+    /// Without a discount: bounds on the steps until play ends, by informed class and then state.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub steps: Option<Vec<Vec<u64>>>,
 }
 
 /// A cost for each state that play can reach in the tail, in order.

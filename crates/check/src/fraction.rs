@@ -39,6 +39,14 @@ impl Fraction {
         Ok(Self::new(BigInt::from_biguint(sign, digits(above)), digits(below)))
     }
 
+    pub fn is_negative(&self) -> bool {
+        self.above.sign() == Sign::Minus
+    }
+
+    pub fn exceeds(&self, other: &Self, work: &Work) -> Checked<bool> {
+        Ok(other.minus(self, work)?.is_negative())
+    }
+
     /// The product with a fraction that is not negative.
     pub fn times(&self, other: &Self, work: &Work) -> Checked<Self> {
         let above = work.signed_times(&self.above, other.above.magnitude())?;

@@ -4,7 +4,8 @@
 //! the reasons why they are sound are in `docs/certificates.md`; in short, for each player:
 //!
 //! 1. `values` recomputes the list's value, and the *informed* value of a deviator who is told the
-//!    profile. What a real deviator pays beyond the informed value is the *excess*.
+//!    profile. What a real deviator pays beyond the informed value is the *excess*. Where those
+//!    numbers would be too long, `estimate` bounds them instead, in the machine words of `rounded`.
 //! 2. `plan` evaluates the certificate's deviation, which bounds the least excess from above.
 //! 3. `expand` shows that no deviation does better, or `points` bounds the least excess from below.
 //! 4. `claims` compares the claimed value and gap with those results.
@@ -17,11 +18,16 @@
 #[doc(hidden)]
 pub mod certificate;
 mod claims;
+mod classes;
+mod ending;
+mod estimate;
 mod expand;
 mod failure;
 mod fraction;
+mod parallel;
 mod plan;
 mod points;
+mod rounded;
 mod stage;
 mod values;
 mod work;

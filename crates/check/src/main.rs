@@ -8,6 +8,7 @@ use std::process::ExitCode;
 use gapcert_check::{Certificate, DEFAULT_WORK, Failure, check};
 use gapcert_model::number::{Number, brief};
 use gapcert_model::{Game, Profiles, Rational, ReadOptions, limits, quoted};
+use num_traits::Zero;
 
 const USAGE: &str = "usage: gapcert-check GAME PROFILES CERT [--epsilon E] [--max-work UNITS] [--first N]
                      [--strict] [--sum-tolerance X] [--fill-missing]
@@ -64,7 +65,9 @@ fn run() -> Result<(u8, String), String> {
     );
     for (name, claim) in game.player_names().into_iter().zip(&proved) {
         let [value, lower, upper] = [&claim.value, &claim.lower, &claim.upper].map(brief);
-        report += &format!("\n{}: value {value}, gap from {lower} to {upper}", quoted(name));
+        let error =
+            if claim.value_error.is_zero() { String::new() } else { format!(" ± {}", brief(&claim.value_error)) };
+        report += &format!("\n{}: value {value}{error}, gap from {lower} to {upper}", quoted(name));
     }
     let Some(epsilon) = epsilon else { return Ok((0, report)) };
     let exceeds = |bound: &Rational| bound.numer() * epsilon.denom() > epsilon.numer() * bound.denom();

@@ -11,15 +11,12 @@ use std::collections::hash_map::{Entry, HashMap};
 use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive};
 
-use crate::certificate::{CHANCE_BITS, Mix, Point, Points, START_BITS};
+use crate::certificate::{CHANCE_BITS, LARGEST_UNIT, Mix, Point, Points, START_BITS};
 use crate::failure::{Checked, reject, require};
 use crate::fraction::{Fraction, floor_scaled};
 use crate::stage::{Choice, View, round_down};
 use crate::values::Advantages;
 use crate::work::CALL;
-
-/// The largest size of a unit's exponent. It is above that of any cost that can be read.
-const LARGEST_UNIT: u32 = 800_000;
 
 /// One step's beliefs, and the bounds proved or claimed at them, in units.
 #[derive(Default)]
@@ -42,6 +39,11 @@ impl<'a> LowerBounds<'a> {
         let cause = "coefficients have at most 62 bits after the point";
         require(points.coefficient_bits <= CHANCE_BITS, "points", "points", cause)?;
         require(points.steps.len() <= view.steps.len(), "points", "points", "there are more steps than the game has")?;
+        // Without a discount, points that lead to each other could claim any bound.
+        let in_tail =
+            view.seat.tail.and_then(|tail| points.steps.get(tail)).is_some_and(|tail| !tail.points.is_empty());
+        let cause = "the tail can have points only if the discount is below 1";
+        require(!in_tail || !view.seat.game.is_undiscounted_forever(), "points", "points", cause)?;
         Ok(Self { view, points, later: Known::default() })
     }
 

@@ -5,11 +5,12 @@ use std::cell::OnceCell;
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
-use gapcert_model::{Distribution, Game, PlayerId, Profile, Rational, Row, StateId, advance};
+use gapcert_model::{Distribution, Game, PlayerId, Profile, Rational, StateId, advance};
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, ToPrimitive};
 
 use crate::certificate::CHANCE_BITS;
+use crate::classes::Classes;
 use crate::failure::Checked;
 use crate::fraction::floor_scaled;
 use crate::work::{CALL, HEADER, Work, footprint, longest, words};
@@ -40,6 +41,8 @@ pub(crate) struct Step {
 }
 
 pub(crate) struct Stage {
+    /// Each class's first profile.
+    pub members: Vec<usize>,
     /// Each class's class at the following step.
     pub next_class: Vec<usize>,
     /// Each class's denominator of the chances of signals.
@@ -92,6 +95,8 @@ impl<'a> View<'a> {
         let count = seat.tail.map_or(game.horizon().unwrap_or(0), |tail| tail + 1);
         let listed = profiles.iter().map(|profile| profile.layers.len()).max().unwrap_or(0);
         seat.work.keep(&[count, 8])?;
+        // A packed game is about to be unpacked, at some 24 words a number.
+        seat.work.borrow(&[if game.trees().is_some() { 0 } else { game.entries() }, 24])?;
         let mut reachable = vec![Rc::new(game.initial().outcomes().iter().map(|(state, _)| state.0).collect())];
         for step in 1..count {
             let last = &reachable[step - 1];
@@ -105,30 +110,22 @@ impl<'a> View<'a> {
 
         // Past the listed layers of a stationary game, one stage serves every step.
         let repeats = |step: usize| game.is_stationary() && step >= listed;
-        let mut class_of = vec![0; profiles.len()];
+        let mut classes = Classes::one(profiles);
         let mut steps: Vec<Step> = Vec::with_capacity(count);
         for step in (0..count).rev() {
             let stage = match steps.last() {
                 Some(later) if repeats(step) => Rc::clone(&later.stage),
                 None if repeats(step) => {
-                    let mut stage = seat.stage(step, &seat.closure(&reachable[listed])?, &mut class_of)?;
+                    let mut stage = seat.stage(step, &seat.closure(&reachable[listed])?, &mut classes)?;
                     stage.next_class = (0..stage.classes()).collect();
                     Rc::new(stage)
                 }
-                _ => Rc::new(seat.stage(step, &reachable[step], &mut class_of)?),
+                _ => Rc::new(seat.stage(step, &reachable[step], &mut classes)?),
             };
             steps.push(Step { reachable: Rc::clone(&reachable[step]), stage });
         }
         steps.reverse();
-
-        let mut common = BigUint::one();
-        profiles.iter().try_for_each(|profile| seat.work.include(&mut common, profile.weight.denom().magnitude()))?;
-        seat.work.keep(&[steps[0].stage.classes(), words(&common)])?;
-        let mut weights = vec![BigUint::ZERO; steps[0].stage.classes()];
-        for (profile, class) in profiles.iter().zip(class_of) {
-            weights[class] += seat.scaled(&profile.weight, &common)?.magnitude();
-        }
-        Ok(Self { seat, steps, weights })
+        Ok(Self { seat, steps, weights: classes.weights(seat)? })
     }
 
     /// The step after this one. The tail follows itself, and nothing follows a finite horizon.
@@ -149,7 +146,7 @@ impl<'a> View<'a> {
 
 impl Seat<'_> {
     /// `value` times a multiple of its denominator.
-    fn scaled(&self, value: &Rational, multiple: &BigUint) -> Checked<BigInt> {
+    pub fn scaled(&self, value: &Rational, multiple: &BigUint) -> Checked<BigInt> {
         self.work.signed_times(value.numer(), &self.work.over(multiple, value.denom().magnitude())?)
     }
 
@@ -173,32 +170,15 @@ impl Seat<'_> {
     }
 
     /// The players whose actions the profile draws.
-    fn others(&self) -> impl Iterator<Item = PlayerId> {
+    pub fn others(&self) -> impl Iterator<Item = PlayerId> {
         self.game.player_ids().filter(|&other| !self.deviates || other != self.player)
     }
 
-    /// Splits the classes of the following step by their rules at this one, and numbers the new
-    /// classes in the order of their first profiles. Returns those profiles and their former classes.
-    fn refine(&self, step: usize, class_of: &mut [usize]) -> Checked<(Vec<&Profile>, Vec<usize>)> {
-        let mut classes: HashMap<(usize, Vec<Row<'_>>), usize> = HashMap::new();
-        let (mut members, mut next_class) = (Vec::new(), Vec::new());
-        for (&profile, class) in self.profiles.iter().zip(class_of) {
-            let rows = |state| self.others().map(move |other| profile.row(self.game, step, StateId(state), other));
-            let rows: Vec<Row<'_>> = (0..self.game.states(step).len()).flat_map(rows).collect();
-            let length: usize = rows.iter().map(|row| row.actions() * (row.denominator().limbs().len() + 8)).sum();
-            self.work.spend(&[length + self.game.states(step).len() + CALL, 4])?;
-            let former = *class;
-            *class = *classes.entry((former, rows)).or_insert_with(|| {
-                members.push(profile);
-                next_class.push(former);
-                members.len() - 1
-            });
-        }
-        Ok((members, next_class))
-    }
-
-    fn stage(&self, step: usize, states: &BTreeSet<usize>, class_of: &mut [usize]) -> Checked<Stage> {
-        let (members, next_class) = self.refine(step, class_of)?;
+    /// `classes` are those of the following step, and become those of this one.
+    fn stage(&self, step: usize, states: &BTreeSet<usize>, classes: &mut Classes) -> Checked<Stage> {
+        let later = std::mem::replace(classes, classes.split(*self, step)?);
+        let members: Vec<&Profile> = classes.members.iter().map(|&member| self.profiles[member]).collect();
+        let next_class = classes.members.iter().map(|&member| later.class_of[member]).collect();
         let row =
             |member: usize, state: usize, other: PlayerId| members[member].row(self.game, step, StateId(state), other);
 
@@ -272,6 +252,13 @@ impl Seat<'_> {
             let choices = (0..actions).map(choice).collect::<Checked<_>>()?;
             spots.insert(id, Spot { chances, choices, rounded: OnceCell::new() });
         }
-        Ok(Stage { next_class, denominators, length: words(&scale) + longest, scale, spots })
+        Ok(Stage {
+            members: classes.members.clone(),
+            next_class,
+            denominators,
+            length: words(&scale) + longest,
+            scale,
+            spots,
+        })
     }
 }

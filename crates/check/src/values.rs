@@ -3,12 +3,13 @@
 //! For a player who follows the profile this gives the profile's value. For a deviator it gives the
 //! informed value, and each action's *advantage*: what it costs beyond the best action, if the class
 //! is known. In the tail, claimed values must satisfy the Bellman equation exactly. The discount
-//! makes that equation a contraction, so it has one solution.
+//! makes that equation a contraction, so it has one solution. So does the rule `ending`, if there is no
+//! discount and the states at rest have the value 0.
 
 use std::collections::HashMap;
 
 use num_bigint::{BigInt, BigUint};
-use num_traits::{One, Signed};
+use num_traits::{One, Signed, Zero};
 
 use crate::certificate::{ClassValues, Exact};
 use crate::failure::{Checked, require};
@@ -33,16 +34,18 @@ pub(crate) struct Advantages {
 }
 
 /// The values at the first step. `visit` sees each step's advantages, from the last step to the first.
+/// `steps` has each profile's counts of steps to the end, if the game needs them.
 pub(crate) fn induct(
     view: &View<'_>,
     claims: &[ClassValues],
+    steps: &[&[u64]],
     mut visit: impl FnMut(usize, &Advantages) -> Checked,
 ) -> Checked<Values> {
     let mut later = view.seat.tail.map(|tail| read(view, tail, claims)).transpose()?;
     for step in (0..view.steps.len()).rev() {
         let (values, advantages) = back_up(view, step, later.as_ref())?;
         match &later {
-            Some(claimed) if view.seat.tail == Some(step) => confirm(view, step, claimed, &values)?,
+            Some(claimed) if view.seat.tail == Some(step) => confirm(view, step, claimed, &values, steps)?,
             _ => later = Some(values),
         }
         visit(step, &advantages)?;
@@ -75,13 +78,17 @@ fn read(view: &View<'_>, tail: usize, claims: &[ClassValues]) -> Checked<Values>
     Ok(values)
 }
 
-fn confirm(view: &View<'_>, tail: usize, claimed: &Values, found: &Values) -> Checked {
+fn confirm(view: &View<'_>, tail: usize, claimed: &Values, found: &Values, steps: &[&[u64]]) -> Checked {
     let stage = &view.steps[tail].stage;
     for state in view.steps[tail].reachable.iter() {
         for (class, below) in stage.denominators.iter().enumerate() {
-            let same = &claimed.numerators[state][class] * BigInt::from(below * &stage.scale)
-                == found.numerators[state][class];
             let node = format_args!("{}, class {class}, state {state}", tail_name(view));
+            let value = &claimed.numerators[state][class];
+            if steps.get(stage.members[class]).is_some_and(|steps| steps[*state] == 0) {
+                require(value.is_zero(), node, "ending", "a state at rest must have the value 0")?;
+                continue;
+            }
+            let same = value * BigInt::from(below * &stage.scale) == found.numerators[state][class];
             require(same, node, "tail", "the value does not satisfy the Bellman equation")?;
         }
     }

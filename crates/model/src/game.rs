@@ -155,6 +155,7 @@ pub struct Game {
     outlines: Vec<Arc<Outline>>,
     trees: OnceLock<Vec<Vec<State>>>,
     packed: OnceLock<Vec<Tables>>,
+    entries: usize,
     repairs: Repairs,
 }
 
@@ -233,7 +234,15 @@ impl Game {
         }
         settings.check_initial(layers[0].len())?;
         let outlines = layers.iter().map(|states| Arc::new(Outline::of(states))).collect();
-        Ok(Self { settings, outlines, trees: layers.into(), packed: OnceLock::new(), repairs: Repairs::default() })
+        let entries = layers.iter().flatten().map(State::entries).fold(0, usize::saturating_add);
+        Ok(Self {
+            settings,
+            outlines,
+            entries,
+            trees: layers.into(),
+            packed: OnceLock::new(),
+            repairs: Repairs::default(),
+        })
     }
 
     /// Checks the parts of a game in packed form. Its states and actions are named by their positions.
@@ -257,7 +266,15 @@ impl Game {
         }
         settings.check_initial(layers[0].outline.states())?;
         let outlines = layers.iter().map(|tables| Arc::clone(&tables.outline)).collect();
-        Ok(Self { settings, outlines, trees: OnceLock::new(), packed: layers.into(), repairs: Repairs::default() })
+        let entries = layers.iter().map(Tables::entries).fold(0, usize::saturating_add);
+        Ok(Self {
+            settings,
+            outlines,
+            entries,
+            trees: OnceLock::new(),
+            packed: layers.into(),
+            repairs: Repairs::default(),
+        })
     }
 
     #[must_use]
@@ -309,14 +326,16 @@ impl Game {
     /// How many costs and transitions the packed tables have, counting a shared table once for each state.
     /// This does not pack them, and a short file can stand for vast tables.
     pub fn entries(&self) -> usize {
-        match self.packed.get() {
-            Some(layers) => layers.iter().map(Tables::entries).fold(0, usize::saturating_add),
-            None => self.layers().iter().flatten().map(State::entries).fold(0, usize::saturating_add),
-        }
+        self.entries
+    }
+
+    /// The same, counting a table that a layer's states share once.
+    pub fn stored_entries(&self) -> usize {
+        self.packed.get().map_or(self.entries, |layers| layers.iter().map(Tables::stored_entries).sum())
     }
 
     /// The tables as trees, if they have that form already.
-    pub(crate) fn trees(&self) -> Option<&[Vec<State>]> {
+    pub fn trees(&self) -> Option<&[Vec<State>]> {
         self.trees.get().map(Vec::as_slice)
     }
 

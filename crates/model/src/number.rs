@@ -134,6 +134,11 @@ pub fn parse_digits(text: &str) -> Option<BigUint> {
     Some(parse_digits(high)? * shift + parse_digits(low)?)
 }
 
+/// The machine words of a fraction's two parts.
+pub fn words(value: &Rational) -> usize {
+    value.numer().iter_u64_digits().len() + value.denom().iter_u64_digits().len()
+}
+
 /// The fraction in lowest terms. The denominator is positive.
 pub fn lowest_terms(numerator: BigInt, denominator: BigUint) -> Rational {
     let common = gcd(numerator.magnitude(), &denominator);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use num_traits::One;
 
 use crate::game::{check_action_count, check_joint_actions};
+use crate::number::words;
 use crate::table::same_rational;
 use crate::{Problem, Rational, Table};
 
@@ -111,12 +112,12 @@ impl State {
         self.costs.iter().map(Table::depth).fold(self.next.depth(), usize::max)
     }
 
-    /// How many costs and transitions its tables have once they are packed.
+    /// How many costs and transitions its tables have once they are packed. A long number counts as several.
     pub(crate) fn entries(&self) -> usize {
-        let counts = self.action_counts();
-        let costs = self.costs.iter().map(|table| table.weigh(&counts[..table.depth()], &|_| 1));
-        let moves = self.next.weigh(&counts[..self.next.depth()], &|next| next.outcomes().len().max(1));
-        costs.fold(moves, usize::saturating_add)
+        let (counts, weight) = (self.action_counts(), |number: &Rational| 1 + words(number) / 8);
+        let costs = self.costs.iter().map(|table| table.weigh(&counts[..table.depth()], &weight));
+        let row = |next: &Distribution| next.outcomes().iter().map(|(_, chance)| weight(chance)).sum::<usize>().max(1);
+        costs.fold(self.next.weigh(&counts[..self.next.depth()], &row), usize::saturating_add)
     }
 
     /// Checks the state and gives its tables their shallowest shape.

@@ -60,7 +60,7 @@ impl Demand {
                 weights.iter().map(|weight| (weight * (1.0 - 16.0 * f64::EPSILON) - CHECKER_ROUNDING).max(0.0)),
             );
         };
-        let shrink = 1.0 - (16 + weights.len() - deviator.classes(step + 1)) as f64 * f64::EPSILON;
+        let shrink = 1.0 - (16 + deviator.roundings + weights.len() - deviator.classes(step + 1)) as f64 * f64::EPSILON;
         bench.chances.clear();
         bench.chances.extend(
             deviator.site(step, slot).signals[signal]

@@ -300,7 +300,7 @@ impl Pass<'_> {
                 let now = vector::dot(weights, &deviator.advantages(step, point.slot)[action]);
                 site.moves[action].iter().fold(now, |sum, &(edge, chance)| sum + chance * edges[edge])
             };
-            Margins::new(weights.len() + site.edges.len() + terms, site.edges.len())
+            Margins::of_step(deviator, weights.len() + site.edges.len() + terms, site.edges.len())
                 .below(site.distinct.iter().map(total).fold(f64::INFINITY, f64::min))
         };
         layer.points.par_iter().with_min_len(64).map_init(Vec::new, bound).collect()

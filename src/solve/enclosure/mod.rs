@@ -25,7 +25,6 @@ use self::lower::{Layer, Layers, Pass};
 use self::upper::{Backup, Menu, Witness};
 use super::budget::{Budget, Limit};
 use super::deviator::{Deviator, normalised};
-use crate::Error;
 use crate::arithmetic::{Integer, Quotient, limbs};
 
 /// The checker counts excess in this many bits below the deviator's scale.
@@ -45,6 +44,12 @@ impl Margins {
     /// For a sum of `terms` products, where the checker rounds the chances of `edges` edges.
     fn new(terms: usize, edges: usize) -> Self {
         Self { relative: (terms + 16) as f64 * f64::EPSILON, absolute: (8 * edges + 4) as f64 * UNIT }
+    }
+
+    /// The same for a Bellman step, whose advantages and chances have errors of their own.
+    fn of_step(deviator: &Deviator, terms: usize, edges: usize) -> Self {
+        let margins = Self::new(terms + deviator.roundings, edges);
+        Self { absolute: margins.absolute + deviator.noise, ..margins }
     }
 
     fn above(&self, value: f64) -> f64 {
@@ -100,8 +105,12 @@ pub struct Refiner<'a> {
 }
 
 impl<'a> Refiner<'a> {
-    /// Starts from a Markov plan and the informed bound. The first step must be open.
-    pub fn new(deviator: &'a Deviator, weights: &[Integer]) -> Result<Self, Error> {
+    /// Starts from a Markov plan and the informed bound. The first step must be open. There is none if tails
+    /// differ and the discount is too near 1 for the claims of a cycle.
+    pub fn new(deviator: &'a Deviator, weights: &[Integer]) -> Option<Self> {
+        if deviator.patience <= 1e-9 && deviator.open_after(deviator.open_steps() - 1).is_some() {
+            return None;
+        }
         let prior =
             Arc::new(Belief { knots: Vec::new(), mass: f64::from(START_BITS).exp2(), weights: normalised(weights) });
         let below = deviator.start.denominator.to_limbs();
@@ -124,16 +133,9 @@ impl<'a> Refiner<'a> {
             seconds: 0.0,
             fruitless_rounds: 0,
         };
-        let first = refiner
-            .plans(&[], None)
-            .ok()
-            .flatten()
-            .filter(|_| deviator.patience > 1e-9 || deviator.open_after(deviator.open_steps() - 1).is_none());
-        let first = Arc::new(first.ok_or_else(|| {
-            Error::Usage("the profiles' tails differ, and an enclosure then needs a discount below 1 - 1e-9".into())
-        })?);
+        let first = Arc::new(refiner.plans(&[], None).ok()??);
         refiner.upper = [Arc::clone(&first), first];
-        Ok(refiner)
+        Some(refiner)
     }
 
     /// Bounds on the least excess, in the game's units.
@@ -168,13 +170,12 @@ impl<'a> Refiner<'a> {
         self.lower.as_ref().map_or(0, |lower| lower[0].memory.max(lower[1].memory))
     }
 
-    pub fn export(&self) -> (Plan, Proof) {
-        let (upper, layers) = (&self.upper[1], self.lower.as_ref().map(|lower| &lower[1].layers));
-        let (plan, points) = rayon::join(
-            || export::plan(self.deviator, &upper.menus, &upper.start),
-            || export::points(self.deviator, layers),
-        );
-        (plan, Proof::Points(points))
+    pub fn plan(&self) -> Plan {
+        export::plan(self.deviator, &self.upper[1].menus, &self.upper[1].start)
+    }
+
+    pub fn proof(&self) -> Proof {
+        Proof::Points(export::points(self.deviator, self.lower.as_ref().map(|lower| &lower[1].layers)))
     }
 
     /// The steps over which losses add up.

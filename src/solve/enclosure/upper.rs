@@ -130,7 +130,7 @@ impl Backup<'_> {
         let (deviator, site) = (self.deviator, self.deviator.site(self.step, slot));
         total.clone_from(&deviator.advantages(self.step, slot)[choice.action]);
         if let Some(next) = deviator.open_after(self.step).filter(|_| !self.later.is_empty()) {
-            let next_class = &deviator.view.stage(self.step).next_class;
+            let next_class = deviator.next_class(self.step);
             for (&(edge, chance), &child) in site.moves[choice.action].iter().zip(&choice.children) {
                 let (signal, state) = site.edges[edge];
                 let (chances, later) = (
@@ -152,7 +152,7 @@ impl Backup<'_> {
                 }
             }
         }
-        let margins = Margins::new(site.edges.len(), site.edges.len());
+        let margins = Margins::of_step(deviator, site.edges.len(), site.edges.len());
         total.iter_mut().for_each(|total| *total = margins.above(*total));
     }
 

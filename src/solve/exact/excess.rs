@@ -3,13 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use crate::arithmetic::limbs;
-use crate::solve::deviator::Deviator;
 use crate::solve::induction::Advantages;
+use crate::solve::informed::Informed;
 use crate::solve::plans::{PlanId, Plans};
 
 /// Evaluates plans, and remembers every node and class that it has met.
 pub struct Evaluator<'a> {
-    deviator: &'a Deviator,
+    deviator: &'a Informed,
     advantages: &'a [Advantages],
     /// By node and class: where the numerator lies in `limbs`.
     known: FxHashMap<(u32, u32), (usize, usize)>,
@@ -20,7 +20,7 @@ pub struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(deviator: &'a Deviator, advantages: &'a [Advantages]) -> Self {
+    pub fn new(deviator: &'a Informed, advantages: &'a [Advantages]) -> Self {
         Self {
             deviator,
             advantages,

@@ -17,7 +17,7 @@ use self::excess::Evaluator;
 use self::size::Sizes;
 use super::budget::{Budget, Limit};
 use super::closure::Closure;
-use super::deviator::Deviator;
+use super::informed::Informed;
 use super::plans::{PlanId, Plans};
 use crate::arithmetic::{Integer, Quotient};
 
@@ -40,19 +40,19 @@ pub struct BestResponse {
 const POISONED: &str = "no thread panics while it holds a lock";
 
 impl Search {
-    pub fn new(deviator: &Deviator) -> Self {
+    pub fn new(deviator: &Informed) -> Self {
         let mut plans = Plans::default();
         let closure = Closure::new(deviator, &mut plans);
         Self { sizes: Sizes::new(deviator, &closure), closure, plans: RwLock::new(plans), memo: walk::Memo::default() }
     }
 
     /// The base-2 logarithm of a bound on the tree's nodes. It is infinite if the tree may never end.
-    pub fn log_size(&self, deviator: &Deviator) -> f64 {
+    pub fn log_size(&self, deviator: &Informed) -> f64 {
         self.sizes.total(deviator)
     }
 
     /// A rough guess at the processor time for a tree as large as its bound.
-    pub fn seconds(&self, deviator: &Deviator) -> f64 {
+    pub fn seconds(&self, deviator: &Informed) -> f64 {
         let last = deviator.open_steps().saturating_sub(1);
         let actions = (0..deviator.slots(last))
             .filter(|_| deviator.is_open(last))
@@ -67,7 +67,7 @@ impl Search {
     /// do not fit in memory. `visited` counts the nodes as they are walked.
     pub fn solve(
         &self,
-        deviator: &Deviator,
+        deviator: &Informed,
         weights: &[Integer],
         budget: &Budget,
         visited: &AtomicU64,
@@ -105,7 +105,7 @@ impl Search {
     }
 
     /// The response's plan, with all that the rule `expand` needs.
-    pub fn export(&self, deviator: &Deviator, response: &BestResponse) -> Plan {
+    pub fn export(&self, deviator: &Informed, response: &BestResponse) -> Plan {
         self.plans.read().expect(POISONED).export(deviator, &response.start, |_| Vec::new())
     }
 }

@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::excess::Evaluator;
 use crate::arithmetic::{Integer, Quotient};
-use crate::solve::deviator::Deviator;
 use crate::solve::induction::Advantages;
+use crate::solve::informed::Informed;
 use crate::solve::plans::{PlanId, Plans};
 
 pub struct Ties<'a> {
@@ -20,7 +20,7 @@ pub struct Ties<'a> {
 }
 
 impl<'a> Ties<'a> {
-    pub fn new(deviator: &'a Deviator, advantages: &'a [Advantages], room: usize) -> Self {
+    pub fn new(deviator: &'a Informed, advantages: &'a [Advantages], room: usize) -> Self {
         Self { advantages, evaluator: Evaluator::new(deviator, advantages), orders: FxHashMap::default(), room }
     }
 

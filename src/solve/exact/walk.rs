@@ -16,7 +16,8 @@ use super::ties::Ties;
 use super::{POISONED, Search};
 use crate::arithmetic::{Integer, vector};
 use crate::solve::budget::{Budget, Limit};
-use crate::solve::deviator::{Deviator, Site, normalised, primitive};
+use crate::solve::deviator::{Site, normalised};
+use crate::solve::informed::{Informed, primitive};
 use crate::solve::plans::{Node, PlanId, Words};
 
 pub enum Stop {
@@ -62,7 +63,7 @@ enum Origin<'a> {
 
 impl Belief<'_> {
     /// The exact weights, up to a positive factor.
-    fn exact(&self, deviator: &Deviator) -> Vec<Integer> {
+    fn exact(&self, deviator: &Informed) -> Vec<Integer> {
         match self.origin {
             Origin::Exact(weights, _) => weights.to_vec(),
             Origin::After { earlier, step, slot, signal } => {
@@ -74,7 +75,7 @@ impl Belief<'_> {
 
 struct Shared<'a> {
     search: &'a Search,
-    deviator: &'a Deviator,
+    deviator: &'a Informed,
     budget: &'a Budget,
     visited: &'a AtomicU64,
     /// The logarithm of the size above which a subtree is worth an exact belief.
@@ -101,7 +102,7 @@ struct Walker<'a> {
 /// An optimal plan for each initial state.
 pub fn walk(
     search: &Search,
-    deviator: &Deviator,
+    deviator: &Informed,
     weights: &[Integer],
     budget: &Budget,
     visited: &AtomicU64,

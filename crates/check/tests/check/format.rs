@@ -57,5 +57,5 @@ fn no_field_is_ignored_missing_or_given_twice() {
 
 #[test]
 fn another_format_is_named() {
-    assert!(refusal("/format", json!("gapcert-certificate/2")).contains("found \"gapcert-certificate/2\""));
+    assert!(refusal("/format", json!("gapcert-certificate/3")).contains("found \"gapcert-certificate/3\""));
 }

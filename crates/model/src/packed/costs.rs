@@ -11,7 +11,7 @@ pub struct CostBlock {
     /// By state, then player.
     pub(super) spans: Vec<Span>,
     words: Vec<Word>,
-    fractions: Vec<Rational>,
+    pub(super) fractions: Vec<Rational>,
 }
 
 /// One player's costs at one state.

@@ -15,6 +15,7 @@ pub use self::costs::{CostBlock, CostBlockBuilder, CostTable};
 pub use self::moves::{MoveBlock, MoveBlockBuilder, MoveTable, Outcome};
 pub use self::outline::Outline;
 pub use self::word::Stored;
+use crate::number::words;
 use crate::{Actions, PlayerId, Problem, State, StateId, advance};
 
 /// The states of a block. The last block of a layer may have fewer.
@@ -160,18 +161,37 @@ impl Tables {
         self.moves.iter().any(|block| block.can_end)
     }
 
+    /// The words of the longest number that is no short decimal, or 0 if there is none.
+    pub fn longest_fraction(&self) -> usize {
+        let costs = match &self.costs {
+            Costs::Shared(block) => std::slice::from_ref(&**block),
+            Costs::ByState(blocks) => blocks,
+        };
+        let lists = costs.iter().map(|block| &block.fractions).chain(self.moves.iter().map(|block| &block.fractions));
+        lists.flatten().map(words).max().unwrap_or(0)
+    }
+
     /// How many states the following step must have for every transition to lead to one.
     pub(crate) fn states_needed(&self) -> usize {
         self.moves.iter().map(|block| block.states_needed).max().unwrap_or(0)
     }
 
-    /// The costs and transitions of all states, counting a shared table once for each.
-    pub(crate) fn entries(&self) -> usize {
+    /// The costs and transitions that are stored.
+    pub(crate) fn stored_entries(&self) -> usize {
         let costs = match &self.costs {
-            Costs::Shared(block) => block.entries().saturating_mul(self.outline.states()),
+            Costs::Shared(block) => block.entries(),
             Costs::ByState(blocks) => blocks.iter().map(CostBlock::entries).sum(),
         };
-        costs.saturating_add(self.moves.iter().map(MoveBlock::entries).sum())
+        costs + self.moves.iter().map(MoveBlock::entries).sum::<usize>()
+    }
+
+    /// The costs and transitions of all states, counting a shared table once for each.
+    pub(crate) fn entries(&self) -> usize {
+        let copies = match &self.costs {
+            Costs::Shared(block) => block.entries().saturating_mul(self.outline.states() - 1),
+            Costs::ByState(_) => 0,
+        };
+        self.stored_entries().saturating_add(copies)
     }
 }
 

@@ -10,7 +10,7 @@ pub struct MoveBlock {
     /// By state.
     pub(super) spans: Vec<Span>,
     outcomes: Vec<Outcome>,
-    fractions: Vec<Rational>,
+    pub(super) fractions: Vec<Rational>,
     pub(super) can_end: bool,
     /// One more than the largest next state.
     pub(super) states_needed: usize,

@@ -1,0 +1,111 @@
+//! Classes of profiles: those in which some players play alike from a step on.
+//!
+//! They are numbered as in `docs/certificates.md`, in the order of their first profiles.
+
+use std::hash::{Hash, Hasher};
+
+use gapcert_model::{Game, PlayerId, Profile, Row, StateId};
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHasher};
+
+/// The classes of one step.
+#[derive(Clone)]
+pub struct Classes {
+    /// By profile.
+    pub class_of: Vec<usize>,
+    /// By class: its first profile.
+    pub members: Vec<usize>,
+}
+
+/// What tells profiles apart.
+pub struct Comparison<'a> {
+    pub game: &'a Game,
+    pub profiles: &'a [&'a Profile],
+    /// The players whose rows count: all but the deviator.
+    pub others: Vec<PlayerId>,
+}
+
+/// A profile, compared by its class at the following step and the others' rows at this one.
+struct Likeness<'a> {
+    comparison: &'a Comparison<'a>,
+    step: usize,
+    profile: usize,
+    former: usize,
+    hash: u64,
+}
+
+impl Hash for Likeness<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.hash);
+    }
+}
+
+impl PartialEq for Likeness<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        let rows = |profile: usize| self.comparison.rows(self.step, profile);
+        (self.hash, self.former) == (other.hash, other.former) && rows(self.profile).eq(rows(other.profile))
+    }
+}
+
+impl Eq for Likeness<'_> {}
+
+/// Rows that are worth a task of their own when they are hashed.
+const ROWS_PER_TASK: usize = 1 << 13;
+
+impl<'a> Comparison<'a> {
+    pub fn new(game: &'a Game, profiles: &'a [&'a Profile], deviator: Option<PlayerId>) -> Self {
+        Self { game, profiles, others: game.player_ids().filter(|&player| Some(player) != deviator).collect() }
+    }
+
+    fn rows(&self, step: usize, profile: usize) -> impl Iterator<Item = Row<'a>> {
+        let profile = self.profiles[profile];
+        let rows = move |state| self.others.iter().map(move |&other| profile.row(self.game, step, state, other));
+        self.game.outline(step).state_ids().flat_map(rows)
+    }
+
+    /// The one class that all profiles form when no step is left.
+    pub fn one(&self) -> Classes {
+        Classes { class_of: vec![0; self.profiles.len()], members: vec![0] }
+    }
+
+    /// The classes of `step`, from those of the following step.
+    pub fn split(&self, later: &Classes, step: usize) -> Classes {
+        if self.profiles.len() == 1 {
+            return later.clone();
+        }
+        let likeness = |(profile, &former): (usize, &usize)| {
+            let mut hasher = FxHasher::with_seed(former);
+            self.rows(step, profile).for_each(|row| row.hash(&mut hasher));
+            Likeness { comparison: self, step, profile, former, hash: hasher.finish() }
+        };
+        let together = ROWS_PER_TASK.div_ceil(self.game.outline(step).states());
+        let all: Vec<Likeness<'_>> =
+            later.class_of.par_iter().enumerate().with_min_len(together).map(likeness).collect();
+        let mut numbers = FxHashMap::with_capacity_and_hasher(all.len(), Default::default());
+        let mut members = Vec::new();
+        let class_of = (all.into_iter().enumerate())
+            .map(|(profile, likeness)| {
+                *numbers.entry(likeness).or_insert_with(|| {
+                    members.push(profile);
+                    members.len() - 1
+                })
+            })
+            .collect();
+        Classes { class_of, members }
+    }
+
+    /// The others whose actions make up a deviator's signal at a state of this depth: those who can affect its
+    /// tables, and those whose rows tell the classes apart.
+    pub fn senders(&self, classes: &Classes, step: usize, state: StateId, depth: usize) -> Vec<PlayerId> {
+        let row = |member: usize, other: PlayerId| self.profiles[member].row(self.game, step, state, other);
+        let varies = |other| classes.members[1..].iter().any(|&member| row(member, other) != row(0, other));
+        self.others.iter().copied().filter(|&other| other.0 < depth || varies(other)).collect()
+    }
+}
+
+impl Classes {
+    /// Each class's class among those of the following step.
+    pub fn within(&self, later: &Self) -> Vec<usize> {
+        self.members.iter().map(|&member| later.class_of[member]).collect()
+    }
+}

@@ -1,0 +1,142 @@
+//! The linear system x = b + P·x of one policy, for chains that mix slowly.
+//!
+//! The states are put in the order in which a depth-first search leaves them, so that every component comes after
+//! those that it leads to, and one Gauss-Seidel sweep solves all that lies on no cycle. The cycles are left to
+//! BiCGSTAB (van der Vorst, 1992), with that sweep as its preconditioner. Nothing here needs to be right: the
+//! caller measures the residual of whatever comes back.
+
+use super::process::{Moves, dot};
+use super::sweep::Range;
+use crate::arithmetic::vector;
+
+/// Iterations after which rounding has usually spoilt the recurrences, so that a fresh start does better.
+const ITERATIONS: usize = 200;
+
+pub struct Chain {
+    /// The state at each position.
+    order: Vec<u32>,
+    starts: Vec<usize>,
+    /// Positions. Staying put is left out, and so is the end of play.
+    columns: Vec<u32>,
+    /// Already divided by the chance of not staying put.
+    chances: Vec<f64>,
+    /// One over that chance.
+    factors: Vec<f64>,
+}
+
+impl Chain {
+    pub fn new(moves: &Moves, policy: &[u32]) -> Self {
+        let row = |state: u32| moves.row(state as usize, policy[state as usize] as usize);
+        let order = leaving_order(moves.states, |state| row(state).0);
+        let mut positions = vec![0; moves.states];
+        order.iter().zip(0..).for_each(|(&state, position)| positions[state as usize] = position);
+        let entries = order.iter().map(|&state| row(state).0.len()).sum();
+        let (mut columns, mut chances) = (Vec::with_capacity(entries), Vec::with_capacity(entries));
+        let (mut starts, mut factors) = (vec![0], Vec::with_capacity(moves.states));
+        for &state in &order {
+            let (own_columns, own_chances) = row(state);
+            let entries = own_columns.iter().zip(own_chances);
+            let stays: f64 = entries.clone().filter(|(column, _)| **column == state).map(|(_, chance)| chance).sum();
+            let factor = 1.0 / (1.0 - stays).max(f64::EPSILON);
+            for (&column, chance) in entries.filter(|(column, _)| **column != state) {
+                if let Some(&position) = positions.get(column as usize) {
+                    columns.push(position);
+                    chances.push(chance * factor);
+                }
+            }
+            starts.push(columns.len());
+            factors.push(factor);
+        }
+        Self { order, starts, columns, chances, factors }
+    }
+
+    /// One Gauss-Seidel sweep in place, with `constant` of each position for b.
+    #[inline]
+    fn sweep(&self, x: &mut [f64], constant: impl Fn(usize) -> f64) {
+        for (position, ends) in self.starts.windows(2).enumerate() {
+            x[position] = constant(position) + dot(&self.columns[ends[0]..ends[1]], &self.chances[ends[0]..ends[1]], x);
+        }
+    }
+
+    /// The preconditioned matrix times `x`.
+    fn apply(&self, x: &[f64], out: &mut [f64]) {
+        out.copy_from_slice(x);
+        self.sweep(out, |_| 0.0);
+        out.iter_mut().zip(x).for_each(|(out, x)| *out = x - *out);
+    }
+
+    /// Adds to `values` a solution for `constant` whose residuals are about `goal` or less, or the best that was
+    /// found before `stop` said so. If BiCGSTAB gains nothing, it is what plain sweeps give.
+    pub fn correct(&self, values: &mut [f64], constant: impl Fn(usize) -> f64, goal: f64, stop: &dyn Fn() -> bool) {
+        let b: Vec<f64> =
+            self.order.iter().zip(&self.factors).map(|(&state, factor)| constant(state as usize) * factor).collect();
+        let solution = self.stabilised(&b, goal, stop).unwrap_or_else(|| {
+            let mut x = vec![0.0; b.len()];
+            (0..ITERATIONS).take_while(|&sweep| sweep == 0 || !stop()).for_each(|_| self.sweep(&mut x, |at| b[at]));
+            x
+        });
+        self.order.iter().zip(solution).for_each(|(&state, change)| values[state as usize] += change);
+    }
+
+    fn stabilised(&self, b: &[f64], goal: f64, stop: &dyn Fn() -> bool) -> Option<Vec<f64>> {
+        let zeros = || vec![0.0; b.len()];
+        let (mut x, mut residual, mut pushed, mut turned) = (zeros(), zeros(), zeros(), zeros());
+        self.sweep(&mut residual, |position| b[position]);
+        let size = |vector: &[f64]| Range::of(vector.iter().copied()).size();
+        // The first residual may be sparse, and then a poor shadow: the products with it vanish.
+        let spread = |at: usize| (at.wrapping_mul(0x9e37_79b9) % 1_024) as f64 / 1_024.0;
+        let first = size(&residual);
+        let shadow: Vec<f64> = residual.iter().enumerate().map(|(at, own)| own + 0.01 * first * spread(at)).collect();
+        let (mut direction, mut rho, mut best) = (residual.clone(), vector::dot(&shadow, &residual), (first, None));
+        for _ in 0..ITERATIONS {
+            self.apply(&direction, &mut pushed);
+            let alpha = rho / vector::dot(&shadow, &pushed);
+            vector::add_scaled(&mut residual, -alpha, &pushed);
+            self.apply(&residual, &mut turned);
+            let length = vector::dot(&turned, &turned);
+            let omega = if length > 0.0 { vector::dot(&turned, &residual) / length } else { 0.0 };
+            if !(alpha.is_finite() && omega.is_finite()) {
+                break;
+            }
+            vector::add_scaled(&mut x, alpha, &direction);
+            vector::add_scaled(&mut x, omega, &residual);
+            vector::add_scaled(&mut residual, -omega, &turned);
+            let left = size(&residual);
+            if left < 0.5 * best.0 || left <= goal {
+                best = (left, Some(x.clone()));
+            }
+            if left <= goal || stop() {
+                break;
+            }
+            let before = std::mem::replace(&mut rho, vector::dot(&shadow, &residual));
+            let beta = rho / before * (alpha / omega);
+            for ((direction, residual), pushed) in direction.iter_mut().zip(&residual).zip(&pushed) {
+                *direction = residual + beta * (*direction - omega * pushed);
+            }
+        }
+        best.1
+    }
+}
+
+/// The states in the order in which a depth-first search leaves them. A successor past the states is passed over.
+fn leaving_order<'a>(states: usize, successors: impl Fn(u32) -> &'a [u32]) -> Vec<u32> {
+    let (mut order, mut met, mut path) = (Vec::with_capacity(states), vec![false; states], Vec::new());
+    for root in 0..states as u32 {
+        if !std::mem::replace(&mut met[root as usize], true) {
+            path.push((root, successors(root).iter()));
+        }
+        while let Some((state, rest)) = path.last_mut() {
+            match rest.find(|&&next| met.get(next as usize) == Some(&false)) {
+                Some(&next) => {
+                    met[next as usize] = true;
+                    path.push((next, successors(next).iter()));
+                }
+                None => {
+                    order.push(*state);
+                    path.pop();
+                }
+            }
+        }
+    }
+    order
+}

@@ -1,0 +1,148 @@
+//! One expected cost as a mean over classes, and the bounds that floats prove on it.
+
+use gapcert_model::{Game, Rational};
+use num_traits::One;
+
+use super::noise::{self, ROUNDING};
+use super::settle::Settled;
+use crate::arithmetic::Quotient;
+use crate::solve::classes::{Classes, Comparison};
+use crate::solve::deviator::normalised;
+use crate::solve::list::List;
+
+/// Bounds from below and from above.
+pub type Interval = [Quotient; 2];
+
+/// The steps from `first` on all have the same rules. They are the *settled* ones.
+#[derive(Clone, Copy)]
+pub struct Timeline {
+    pub first: usize,
+    /// How many they are, or `None` if they never end.
+    pub remaining: Option<usize>,
+}
+
+impl Timeline {
+    /// For rules that stay the same from the step `listed` on.
+    pub fn new(game: &Game, listed: usize) -> Self {
+        match game.horizon() {
+            Some(horizon) if !game.is_stationary() => Self { first: horizon, remaining: Some(0) },
+            horizon => Self { first: listed, remaining: horizon.map(|horizon| horizon - listed) },
+        }
+    }
+}
+
+/// The classes that an expected cost is a mean over.
+#[derive(Clone)]
+pub struct Grouping {
+    /// Of the settled steps, and of the first step.
+    pub settled: Classes,
+    pub first: Classes,
+    /// By class of the first step. They sum to 1.
+    pub weights: Vec<f64>,
+}
+
+impl Grouping {
+    pub fn new(list: &List<'_>, comparison: &Comparison<'_>) -> Self {
+        let timeline = Timeline::new(list.game, list.listed);
+        let mut settled = comparison.one();
+        if timeline.remaining != Some(0) {
+            settled = comparison.split(&settled, timeline.first);
+        }
+        let first = (0..list.listed).rev().fold(settled.clone(), |later, step| comparison.split(&later, step));
+        let weights = normalised(&list.class_weights(&first.class_of, first.members.len(), 0..list.profiles.len()));
+        Self { settled, first, weights }
+    }
+}
+
+/// What the steps before the settled ones give for one class.
+#[derive(Clone, Copy, Default)]
+pub struct Start {
+    /// The mean value over the initial states.
+    pub value: f64,
+    /// The largest size of a value, and the most terms of a row, on the way.
+    pub size: f64,
+    pub terms: usize,
+}
+
+pub struct Mean {
+    pub timeline: Timeline,
+    /// By class of the settled steps. In a finite horizon all have the same number of sweeps.
+    pub settled: Vec<Settled>,
+    /// By class of the first step.
+    pub starts: Vec<Start>,
+}
+
+/// What the bounds allow for, in the units of the floats.
+pub struct Allowance {
+    /// For each step.
+    pub step: f64,
+    /// For the mean over the initial states.
+    pub start: f64,
+    /// The claimed values of an infinite horizon are rounded to multiples of this.
+    pub grid: f64,
+    /// Without a discount: the most steps that play is expected to last.
+    pub most_steps: Option<u64>,
+}
+
+impl Mean {
+    pub fn size(&self) -> f64 {
+        self.settled.iter().map(|own| own.size).chain(self.starts.iter().map(|start| start.size)).fold(0.0, f64::max)
+    }
+
+    pub fn terms(&self) -> usize {
+        self.settled.iter().map(|own| own.terms).chain(self.starts.iter().map(|start| start.terms)).max().unwrap_or(0)
+    }
+
+    /// How many of a finite horizon's settled steps were computed, unless all were.
+    pub fn short_sweeps(&self) -> Option<usize> {
+        Some(self.settled[0].sweeps)
+            .filter(|&sweeps| self.timeline.remaining.is_some_and(|remaining| sweeps < remaining))
+    }
+
+    /// Bounds on the expected cost, in units of 2 to the power of `exponent`.
+    pub fn interval(&self, game: &Game, grouping: &Grouping, allowance: &Allowance, exponent: i64) -> Interval {
+        let (sweeps, classes) = (self.settled[0].sweeps as f64, self.starts.len());
+        let (mut start, mut low, mut high, mut largest) = (0.0, 0.0, 0.0, 0.0_f64);
+        for ((own, &member), weight) in self.starts.iter().zip(&grouping.first.members).zip(&grouping.weights) {
+            let residual = self.settled[grouping.settled.class_of[member]].residual;
+            start += weight * own.value;
+            (low, high) = (low + weight * residual.low, high + weight * residual.high);
+            largest = largest.max(residual.size());
+        }
+        // Rounding a claim moves it by half the grid, and so a residual by the whole. The checker's values after
+        // some sweeps may have drifted from ours, which moves its residual by twice as much.
+        let steps = self.timeline.first as f64 + sweeps;
+        let rounding = steps * allowance.step + allowance.start + allowance.grid + noise::of_mean(classes, self.size());
+        let widening = (2.0 * sweeps + 1.0) * allowance.step + allowance.grid + noise::of_mean(classes, largest);
+        let weight = self.weight(game, allowance.most_steps);
+        let bound = |start: f64, residual: f64, outward: bool| {
+            let exact = |float: f64| Quotient::from_float(float, exponent);
+            exact(start).plus(&exact(residual).times(&weight[usize::from(outward)]))
+        };
+        let (low, high) = ((low - widening).next_down(), (high + widening).next_up());
+        [bound((start - rounding).next_down(), low, low < 0.0), bound((start + rounding).next_up(), high, high > 0.0)]
+    }
+
+    /// Bounds on the sum of γ^h over the steps that one vector stands for, which hold the checker's bounds too.
+    fn weight(&self, game: &Game, most_steps: Option<u64>) -> Interval {
+        let exact = |float: f64| Quotient::from_float(float, 0);
+        let skipped = self.timeline.remaining.map_or(0, |remaining| remaining - self.settled[0].sweeps);
+        if game.discount().is_one() {
+            return most_steps.map_or([skipped as f64; 2], |most| [0.0, most as f64]).map(exact);
+        }
+        let (discount, first) = (crate::arithmetic::floats::scaled(game.discount(), 0), self.timeline.first);
+        let power = (0..first).fold(1.0, |power, _| power * discount);
+        // Each factor of a power costs us six roundings, and the checker at most 2^-61.
+        let padded = |sum: f64, terms: usize| {
+            let factors = (first + terms + 1) as f64;
+            let padding = factors * (8.0 * ROUNDING * sum + terms as f64 * ROUNDING / 128.0);
+            [(sum - padding).max(0.0), sum + padding].map(exact)
+        };
+        match self.timeline.remaining {
+            Some(_) => {
+                padded((0..skipped).fold((0.0, power), |(sum, term), _| (sum + term, term * discount)).0, skipped)
+            }
+            None => padded(power, 1).map(|power| power.times(&(&(Rational::one() - game.discount()).recip()).into())),
+        }
+    }
+}

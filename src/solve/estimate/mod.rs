@@ -1,0 +1,155 @@
+//! Proved bounds on every player's value and gap from floats, at about the cost of a float script.
+//!
+//! Any vector of values bounds the true ones through its Bellman residual, so the search for a good vector needs no
+//! care at all. Only the last sweep counts, and `noise` bounds its error. `docs/certificates.md` has the rule.
+
+mod ending;
+mod krylov;
+mod mean;
+mod noise;
+mod player;
+mod problem;
+pub mod process;
+mod runs;
+mod scale;
+mod settle;
+pub mod sweep;
+
+use std::sync::atomic::AtomicUsize;
+
+use gapcert_model::{PlayerId, Rational};
+use rayon::prelude::*;
+
+pub use self::ending::Ending;
+use self::mean::{Grouping, Timeline};
+pub use self::player::{Bounds, PlayerEstimate};
+use self::player::{Seat, strict_schedule};
+use self::runs::{Conduct, Schedule, Task};
+use self::scale::Scale;
+use super::budget::{Budget, Limit};
+use super::classes::Comparison;
+use super::deviator::Deviator;
+use super::list::List;
+use crate::arithmetic::{Quotient, floats, to_float};
+
+/// Without a goal of its own, a job aims for this share of the range of the values.
+const AIM: f64 = 1e-9;
+/// Matrices that are in use at once take about this many bytes at most, or else there is only one.
+const MATRICES: f64 = 5e8;
+/// The values of a list of many classes are written more coarsely if they would take more bytes than this.
+const CLAIMED_BYTES: f64 = 55e6;
+/// But they keep this many bits.
+const LEAST_BITS: f64 = 26.0;
+
+/// What the estimates of a list start from.
+pub struct Estimator<'a> {
+    list: &'a List<'a>,
+    followers: Grouping,
+    seats: Vec<Seat<'a>>,
+    at_once: usize,
+    /// The memory that the estimates need besides the inputs.
+    pub bytes: f64,
+}
+
+impl<'a> Estimator<'a> {
+    /// `endings` has one entry for each player, or none. It fails if `memory` bytes would not do.
+    pub fn new(list: &'a List<'a>, endings: &'a [Ending], memory: f64) -> Result<Self, Limit> {
+        let game = list.game;
+        let seat = |player: PlayerId| {
+            let (ending, comparison) = (endings.get(player.0), Comparison::new(game, &list.profiles, Some(player)));
+            let (scale, grouping) = (Scale::new(game, player, list.listed, ending), Grouping::new(list, &comparison));
+            Seat { list, player, scale, ending, grouping }
+        };
+        let seats: Vec<Seat<'a>> = game.player_ids().collect::<Vec<_>>().into_par_iter().map(seat).collect();
+        let followers = Grouping::new(list, &Comparison::new(game, &list.profiles, None));
+
+        // Each class keeps its values, and they are copied for the certificate.
+        let vectors = seats.iter().map(|seat| {
+            followers.settled.members.len()
+                + seat.grouping.settled.members.len() * if seat.has_one_class() { 1 } else { 2 }
+        });
+        let kept = 16.0 * game.outline(0).states() as f64 * vectors.sum::<usize>() as f64;
+        let matrix = matrix_bytes(list);
+        if kept + matrix > memory {
+            return Err(Limit::Memory);
+        }
+        let at_once = ((MATRICES.min(memory - kept) / matrix) as usize).max(1);
+        let bytes = kept + matrix * at_once.min(rayon::current_num_threads()) as f64;
+        Ok(Self { list, followers, seats, at_once, bytes })
+    }
+
+    /// The width that a job with no goal of its own aims for.
+    pub fn aim(&self) -> Rational {
+        let ranges = self.seats.iter().map(|seat| seat.scale.range_of_values());
+        let widest = ranges.reduce(|most, next| if next.exceeds(&most) { next } else { most });
+        widest.expect("there is a player").times(&Quotient::from_float(AIM, 0)).reduced()
+    }
+
+    /// Estimates whose gaps are within `width` where the floats and the classes allow it. With `None` they are
+    /// well within the aim. `on_start` is told how many classes are done, and how many there are.
+    pub fn estimate(
+        &'a self,
+        width: Option<&Rational>,
+        budget: &Budget,
+        on_start: &(dyn Fn(usize, usize) + Sync),
+    ) -> Result<Vec<PlayerEstimate<'a>>, Limit> {
+        // A gap is a difference of two values, and the rest of its width is left for rounding them.
+        let goal = |seat: &Seat<'_>| {
+            0.35 * width.map_or(AIM * seat.scale.spread, |width| floats::scaled(width, seat.scale.exponent))
+        };
+        let (list, game) = (self.list, self.list.game);
+        let payers = self.seats.iter().map(|seat| seat.payer(goal(seat))).collect();
+        let timeline = Timeline::new(game, list.listed);
+        let mut tasks = vec![Task { list, grouping: &self.followers, conduct: Conduct::Follows, payers, timeline }];
+        tasks.extend(self.seats.iter().map(|seat| seat.task(Conduct::Informed, goal(seat))));
+        let uninformed = || self.seats.iter().filter(|seat| !seat.has_one_class());
+        let groupings = tasks.iter().map(|task| task.grouping).chain(uninformed().map(|seat| &seat.grouping));
+        let classes = groupings.map(|grouping| grouping.settled.members.len()).sum();
+        let schedule = Schedule { budget, at_once: self.at_once, started: AtomicUsize::new(0), classes, on_start };
+
+        let mut means = runs::compute(&tasks, &schedule)?;
+        let followed = means.remove(0);
+        let mut players = Vec::new();
+        for ((seat, followed), informed) in self.seats.iter().zip(followed).zip(means.into_iter().flatten()) {
+            let mut markov = None;
+            if !seat.has_one_class() {
+                let rules = seat.markov_rules(&informed, &schedule)?;
+                let mean =
+                    runs::compute(&[seat.task(Conduct::Markov(&rules), goal(seat))], &schedule)?.remove(0).remove(0);
+                markov = Some((rules, mean));
+            }
+            players.push(PlayerEstimate { seat, followers: &self.followers, followed, informed, markov, grid: 0 });
+        }
+
+        let claimed: usize = players.iter().map(PlayerEstimate::claimed_values).sum();
+        let bits = ((CLAIMED_BYTES / claimed as f64 - 1.5) / 0.301).max(LEAST_BITS);
+        let may_coarsen = width.is_none() && uninformed().next().is_some();
+        players.par_iter_mut().for_each(|player| {
+            let fine = 0.125 * goal(player.seat) / to_float(&player.seat.scale.steps.reduced());
+            let affordable = if may_coarsen { (player.size_exponent() as f64 - bits).exp2() } else { 0.0 };
+            player.round_values(fine.max(affordable));
+        });
+        Ok(players)
+    }
+
+    /// A player's decision problem over beliefs, if its estimates are good enough for one.
+    pub fn problem(&self, player: &mut PlayerEstimate<'_>, budget: &Budget) -> Result<Option<Deviator>, Limit> {
+        player.problem(&strict_schedule(&budget.without_grace(), self.at_once))
+    }
+}
+
+/// The memory for solving one class: its largest matrix, a policy's copy of part of it, and some twenty vectors.
+pub fn matrix_bytes(list: &List<'_>) -> f64 {
+    let game = list.game;
+    let layer = |layer: usize| {
+        let (tables, outline) = (game.tables(layer), game.outline(layer));
+        let state = |state| {
+            let (moves, most) = (tables.moves(state), outline.counts(state).iter().copied().max().unwrap_or(1));
+            // A table that does not reach down to a player is repeated for each of its actions.
+            let copies = if moves.depth() < tables.depth(state) { most } else { 1 };
+            16.0 * (moves.outcomes().len() * copies + most) as f64 + 160.0
+        };
+        outline.state_ids().map(state).sum()
+    };
+    (0..game.outlines().len()).map(layer).fold(0.0, f64::max)
+}

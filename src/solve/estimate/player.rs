@@ -1,0 +1,235 @@
+//! What floats prove about one player, and its part of the certificate.
+
+use std::sync::Mutex;
+
+use gapcert_check::certificate::{Estimate, EstimatedTail, Sweeps};
+use gapcert_model::PlayerId;
+use rayon::prelude::*;
+
+use super::ending::Ending;
+use super::mean::{Allowance, Grouping, Interval, Mean, Timeline};
+use super::noise::{self, UNIT_BITS};
+use super::process::actions;
+use super::runs::{Conduct, Payer, Schedule, Task};
+use super::scale::Scale;
+use super::settle::Settled;
+use super::sweep::Process;
+use crate::arithmetic::{Integer, Quotient, floats, vector};
+use crate::solve::budget::{Budget, Limit};
+use crate::solve::list::List;
+
+/// A Markov deviation lists a rule for every step of a finite horizon if that takes no more actions than this.
+const LISTED_ACTIONS: usize = 1 << 21;
+
+/// What a player's estimates start from.
+pub struct Seat<'a> {
+    pub list: &'a List<'a>,
+    pub player: PlayerId,
+    pub scale: Scale,
+    pub ending: Option<&'a Ending>,
+    /// The classes of the others' rows.
+    pub grouping: Grouping,
+}
+
+pub struct PlayerEstimate<'a> {
+    pub seat: &'a Seat<'a>,
+    /// The classes of all players' rows.
+    pub followers: &'a Grouping,
+    pub followed: Mean,
+    pub informed: Mean,
+    /// With several classes: a deviation's actions by step and state, and its cost.
+    pub markov: Option<(Vec<Vec<u32>>, Mean)>,
+    /// The values of an infinite horizon are claimed in multiples of 2 to this power, in the scale's unit.
+    pub grid: i64,
+}
+
+/// What is proved, in costs.
+pub struct Bounds {
+    pub cost: Interval,
+    /// The gain of a deviator who is told the class.
+    pub informed_gap: Interval,
+    /// What some real deviation gains at least.
+    pub gain: Quotient,
+}
+
+impl<'a> Seat<'a> {
+    pub fn payer(&self, goal: f64) -> Payer<'_> {
+        Payer { player: self.player, scale: &self.scale, ending: self.ending, goal }
+    }
+
+    pub fn task<'t>(&'t self, conduct: Conduct<'t>, goal: f64) -> Task<'t> {
+        let own_rules = if let Conduct::Markov(rules) = conduct { rules.len() - 1 } else { 0 };
+        let timeline = Timeline::new(self.list.game, self.list.listed.max(own_rules));
+        Task { list: self.list, grouping: &self.grouping, conduct, payers: vec![self.payer(goal)], timeline }
+    }
+
+    /// Proportional to the weights of its classes at the first step.
+    pub fn class_weights(&self) -> Vec<Integer> {
+        let classes = &self.grouping.first;
+        self.list.class_weights(&classes.class_of, classes.members.len(), 0..self.list.profiles.len())
+    }
+
+    pub fn has_one_class(&self) -> bool {
+        self.grouping.first.members.len() == 1
+    }
+
+    /// Shows `visit` a class of the first step, a step, and that class's advantages there, state by state. The steps
+    /// are all those of a finite horizon if `whole`, and the result is then the mean that they give. Otherwise they
+    /// end with the first settled one.
+    pub fn each_advantage(
+        &self,
+        informed: &Mean,
+        whole: bool,
+        schedule: &Schedule<'_>,
+        visit: impl Fn(usize, usize, Vec<f64>) + Sync,
+    ) -> Result<Option<Mean>, Limit> {
+        let (task, timeline) = (self.task(Conduct::Informed, 0.0), informed.timeline);
+        let horizon = self.list.game.horizon().filter(|_| whole || timeline.remaining == Some(0));
+        let run = |&(class, member): &(usize, usize)| {
+            schedule.budget.abandoned().map_or(Ok(()), Err)?;
+            let mut later = informed.settled[self.grouping.settled.class_of[member]].values.clone();
+            if horizon.is_some() {
+                later.fill(0.0);
+            } else {
+                let (moves, costs) = task.settled_process(member);
+                visit(class, timeline.first, Process { moves: &moves, costs: &costs }.advantages(&later));
+            }
+            let mut visit = |step, process: Process<'_>, later: &[f64]| visit(class, step, process.advantages(later));
+            Ok(task.descend(member, horizon.unwrap_or(timeline.first), vec![later], schedule.budget, &mut visit)?[0])
+        };
+        let classes: Vec<(usize, usize)> = self.grouping.first.members.iter().copied().enumerate().collect();
+        let starts = schedule.map(&classes, run).into_iter().collect::<Result<_, Limit>>()?;
+        let settled = informed.settled.iter().map(|own| Settled::at_horizon(own.values.len() - 1)).collect();
+        Ok(horizon.map(|first| Mean { timeline: Timeline { first, remaining: Some(0) }, settled, starts }))
+    }
+
+    /// The Markov deviation that takes, at each step and state, the action of least mean advantage.
+    pub fn markov_rules(&self, informed: &Mean, schedule: &Schedule<'_>) -> Result<Vec<Vec<u32>>, Limit> {
+        let game = self.list.game;
+        let is_short = |horizon: usize| horizon.saturating_mul(game.outline(0).states()) <= LISTED_ACTIONS;
+        let whole = game.horizon().is_some_and(is_short) && informed.settled.iter().all(|own| own.limit.is_none());
+        let steps = game.horizon().filter(|&horizon| whole || horizon == informed.timeline.first);
+        let means: Vec<Mutex<Vec<f64>>> =
+            (0..steps.unwrap_or(informed.timeline.first + 1)).map(|_| Mutex::default()).collect();
+        self.each_advantage(informed, whole, schedule, |class, step, advantages| {
+            let mut mean = means[step].lock().expect("no thread panics while it holds a lock");
+            mean.resize(advantages.len(), 0.0);
+            vector::add_scaled(&mut mean, self.grouping.weights[class], &advantages);
+        })?;
+        let rule = |(step, mean): (usize, Mutex<Vec<f64>>)| {
+            let (tables, mean) = (game.tables(step), mean.into_inner().unwrap_or_default());
+            let mut rest = &mean[..];
+            let best = |state| {
+                let own = rest.split_off(..actions(tables, state, self.player)).expect("each action has an advantage");
+                (0..own.len()).min_by(|&a, &b| own[a].total_cmp(&own[b])).unwrap_or(0) as u32
+            };
+            tables.outline().state_ids().map(best).collect()
+        };
+        Ok(means.into_iter().enumerate().map(rule).collect())
+    }
+}
+
+impl PlayerEstimate<'_> {
+    fn means(&self) -> impl Iterator<Item = &Mean> {
+        [&self.followed, &self.informed].into_iter().chain(self.markov.as_ref().map(|(_, mean)| mean))
+    }
+
+    /// An exponent such that no cost or value is larger than 2 to that power, in the scale's unit. The margin covers
+    /// the grid, and what the checker's values may differ by.
+    pub fn size_exponent(&self) -> i64 {
+        (1.01 * self.means().map(Mean::size).fold(0.0, f64::max)).max(1.0).log2().ceil() as i64
+    }
+
+    /// What one step may be off by, in the scale's unit.
+    pub fn step_noise(&self) -> f64 {
+        let terms = self.means().map(Mean::terms).max().unwrap_or(0);
+        noise::per_step(terms, self.seat.list.game.players().len(), floats::power_of_two(self.size_exponent()))
+    }
+
+    /// How many values the certificate claims.
+    pub fn claimed_values(&self) -> usize {
+        let means = self.means().filter(|mean| mean.timeline.remaining.is_none());
+        means.flat_map(|mean| &mean.settled).map(|own| own.values.len()).sum()
+    }
+
+    /// About how long the player's estimate is in a certificate.
+    pub fn certificate_bytes(&self) -> f64 {
+        let actions = self.markov.iter().flat_map(|(rules, _)| rules).map(Vec::len).sum::<usize>();
+        self.claimed_values() as f64 * (1.5 + 0.301 * (self.size_exponent() - self.grid) as f64) + 2.0 * actions as f64
+    }
+
+    /// Rounds the claimed values to the coarsest grid that is no coarser than `grid`, as far as the checker's unit and
+    /// the size of the values allow.
+    pub fn round_values(&mut self, grid: f64) {
+        let size = self.size_exponent();
+        self.grid = (grid.max(self.step_noise() / 4.0).log2().floor() as i64).clamp(size - UNIT_BITS, size - 8);
+        if self.followed.timeline.remaining.is_some() {
+            return;
+        }
+        // The size is kept as it was, since the margin in `size_exponent` covers this.
+        let (up, down) = (floats::power_of_two(-self.grid), floats::power_of_two(self.grid));
+        let means =
+            [&mut self.followed, &mut self.informed].into_iter().chain(self.markov.as_mut().map(|own| &mut own.1));
+        for settled in means.flat_map(|mean| &mut mean.settled) {
+            settled.values.iter_mut().for_each(|value| *value = (*value * up).round_ties_even() * down);
+        }
+    }
+
+    pub fn limit(&self) -> Option<Limit> {
+        self.means().flat_map(|mean| &mean.settled).find_map(|own| own.limit)
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        let (game, seat) = (self.seat.list.game, self.seat);
+        let allowance = Allowance {
+            step: self.step_noise(),
+            start: noise::of_mean(game.initial().outcomes().len(), floats::power_of_two(self.size_exponent())),
+            grid: if game.horizon().is_none() { floats::power_of_two(self.grid) } else { 0.0 },
+            most_steps: seat.ending.map(Ending::most),
+        };
+        let interval = |mean: &Mean, grouping| mean.interval(game, grouping, &allowance, seat.scale.exponent);
+        let (cost, informed) = (interval(&self.followed, self.followers), interval(&self.informed, &seat.grouping));
+        let informed_gap = [cost[0].minus(&informed[1]), cost[1].minus(&informed[0])];
+        let gain = match &self.markov {
+            Some((_, mean)) => cost[0].minus(&interval(mean, &seat.grouping)[1]),
+            // With one class, to follow the list is itself a mix of deviations.
+            None if informed_gap[0].above.is_negative() => Quotient::zero(),
+            None => informed_gap[0].clone(),
+        };
+        Bounds { cost, informed_gap, gain }
+    }
+
+    /// The estimate for a certificate. The Markov deviation is left out unless it is `wanted`.
+    pub fn export(&self, wants_markov: bool) -> Estimate {
+        let (size, markov) = (self.size_exponent(), self.markov.as_ref().filter(|_| wants_markov));
+        let up = floats::power_of_two(-self.grid);
+        let claims = |mean: &Mean| -> Vec<Vec<i64>> {
+            let claim =
+                |own: &Settled| own.values[..own.values.len() - 1].iter().map(|value| (value * up) as i64).collect();
+            mean.settled.par_iter().map(claim).collect()
+        };
+        let tail = self.followed.timeline.remaining.is_none().then(|| EstimatedTail {
+            step: self.followed.timeline.first,
+            followed: claims(&self.followed),
+            informed: claims(&self.informed),
+            markov: markov.map(|(_, mean)| claims(mean)).unwrap_or_default(),
+            steps: self.seat.ending.map(|ending| ending.counts.clone()).unwrap_or_default(),
+        });
+        Estimate {
+            unit: (self.seat.scale.exponent + size - UNIT_BITS) as i32,
+            shift: if tail.is_some() { (self.grid - size + UNIT_BITS) as u32 } else { 0 },
+            tail,
+            sweeps: Sweeps {
+                followed: self.followed.short_sweeps(),
+                informed: self.informed.short_sweeps(),
+                markov: markov.and_then(|(_, mean)| mean.short_sweeps()),
+            },
+            markov: markov.map(|(rules, _)| rules.clone()).unwrap_or_default(),
+        }
+    }
+}
+
+/// A schedule for work on one player after the first bounds are known, which gives up at a limit.
+pub fn strict_schedule<'a>(budget: &'a Budget, at_once: usize) -> Schedule<'a> {
+    Schedule { budget, at_once, started: 0.into(), classes: 0, on_start: &|_, _| () }
+}

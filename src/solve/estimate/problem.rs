@@ -1,0 +1,134 @@
+//! A player's decision problem over beliefs, built from its estimates, for an enclosure to work on.
+//!
+//! The rules for plans and points hold for the advantages over any vector of values, so the estimates' own serve.
+//! The checker's are within [`Deviator::noise`] of these.
+
+use std::sync::Mutex;
+
+use gapcert_model::packed::Outcome;
+use gapcert_model::{PlayerId, StateId, advance};
+use rayon::prelude::*;
+
+use super::player::{PlayerEstimate, Seat};
+use super::process::actions;
+use super::runs::Schedule;
+use crate::arithmetic::floats::{self, Converter};
+use crate::solve::budget::Limit;
+use crate::solve::classes::{Classes, Comparison};
+use crate::solve::deviator::{Deviator, Phase, Site};
+use crate::solve::reach::Timetable;
+
+impl Seat<'_> {
+    /// How many numbers the problem has at most: a chance for each signal and class, an advantage for each action
+    /// and class, and the transitions. The checker holds them too, as long integers.
+    pub fn problem_size(&self) -> f64 {
+        let (game, classes) = (self.list.game, self.grouping.first.members.len() as f64);
+        let steps = game.horizon().unwrap_or(self.list.listed + 1);
+        let (stages, repeats) = if game.is_stationary() { (steps.min(self.list.listed + 1), steps) } else { (1, 1) };
+        let (mut signals, mut choices) = (0.0, 0.0);
+        for outline in game.outlines() {
+            for counts in outline.state_ids().map(|state| outline.counts(state)) {
+                let own = counts[self.player.0] as f64;
+                (signals, choices) =
+                    (signals + counts.iter().map(|&count| count as f64).product::<f64>() / own, choices + own);
+            }
+        }
+        stages as f64 * (classes * signals + 4.0 * game.entries() as f64) + repeats as f64 * classes * choices
+    }
+}
+
+impl PlayerEstimate<'_> {
+    /// The problem, or `None` if the estimates are too rough for one. Over a finite horizon the informed values are
+    /// first computed at every step.
+    pub fn problem(&mut self, schedule: &Schedule<'_>) -> Result<Option<Deviator>, Limit> {
+        let (seat, game) = (self.seat, self.seat.list.game);
+        let timetable = Timetable::plain(game, seat.list.listed);
+        let comparison = Comparison::new(game, &seat.list.profiles, Some(seat.player));
+        let reaches = timetable.stages();
+        let mut classes = vec![comparison.one()];
+        for step in (0..reaches.len()).rev() {
+            classes.push(comparison.split(&classes[classes.len() - 1], step));
+        }
+        classes.reverse();
+        let stage = |step: usize| &classes[step.min(reaches.len() - 1)];
+
+        // In units of 2^scale no excess is above 1: no two values differ by more than twice the steps.
+        let steps = &seat.scale.steps;
+        let extra = steps.above.bits() as i64 - steps.below.bits() as i64 + 2;
+        let open = (0..timetable.steps()).take_while(|&step| stage(step).members.len() > 1);
+        let recorded: Vec<Vec<Mutex<Vec<f64>>>> =
+            open.map(|step| stage(step).members.iter().map(|_| Mutex::default()).collect()).collect();
+        let whole = seat.each_advantage(&self.informed, true, schedule, |class, step, advantages| {
+            if let Some(own) = recorded.get(step) {
+                let class = stage(step).class_of[seat.grouping.first.members[class]];
+                *own[class].lock().expect("no thread panics while it holds a lock") = advantages;
+            }
+        })?;
+        let factor = floats::power_of_two(-extra.min(1_000));
+        let by_slot = |(step, own): (usize, Vec<Mutex<Vec<f64>>>)| {
+            let by_class: Vec<Vec<f64>> = own.into_iter().map(|own| own.into_inner().unwrap_or_default()).collect();
+            let (tables, mut starts) = (game.tables(step), vec![0]);
+            tables
+                .outline()
+                .state_ids()
+                .for_each(|state| starts.push(starts[state.0] + actions(tables, state, seat.player)));
+            let of_action = |row: usize| by_class.iter().map(|own| own[row] * factor).collect();
+            let of_state = |state: &StateId| (starts[state.0]..starts[state.0 + 1]).map(of_action).collect();
+            timetable.at(step).states.par_iter().map(of_state).collect()
+        };
+        let advantages: Vec<Vec<Vec<Vec<f64>>>> = recorded.into_iter().enumerate().map(by_slot).collect();
+        if advantages.iter().flatten().flatten().flatten().any(|&advantage| advantage > 1.0) {
+            return Ok(None);
+        }
+        if let Some(whole) = whole {
+            self.informed = whole;
+        }
+
+        let mut phases = Vec::new();
+        for (step, reach) in reaches.iter().enumerate() {
+            schedule.budget.check()?;
+            let (own, repeats) = (&classes[step], timetable.repeats_from() == Some(step));
+            let states = if own.members.len() > 1 { &reach.states[..] } else { &[] };
+            let sites = states.par_iter().map(|&state| site(&comparison, own, seat.player, step, state)).collect();
+            phases.push(Phase::new(reach.clone(), own.within(if repeats { own } else { &classes[step + 1] }), sites));
+        }
+        let mut deviator = Deviator::new(game, timetable, phases, seat.scale.exponent + extra);
+        deviator.advantages = advantages;
+        // An advantage is a difference of two totals, each of which has drifted over the steps behind it.
+        deviator.noise = 2.0 * (self.informed.timeline.first + 1) as f64 * self.step_noise() * factor;
+        deviator.roundings = 6 * (game.players().len() + 2);
+        Ok(Some(deviator))
+    }
+}
+
+fn site(comparison: &Comparison<'_>, classes: &Classes, player: PlayerId, step: usize, state: StateId) -> Site {
+    let (game, tables) = (comparison.game, comparison.game.tables(step));
+    let (counts, moves) = (tables.outline().counts(state), tables.moves(state));
+    let (mut sent, mut chances) = (vec![1; counts.len()], vec![vec![1.0; classes.members.len()]]);
+    for other in comparison.senders(classes, step, state, tables.depth(state)) {
+        let row =
+            |&member: &usize| floats::shares(&comparison.profiles[member].row(game, step, state, other)).collect();
+        let rows: Vec<Vec<f64>> = classes.members.iter().map(row).collect();
+        let split = |so_far: &[f64], action: usize| {
+            so_far.iter().zip(&rows).map(|(&a, row)| floats::times(a, row[action])).collect()
+        };
+        sent[other.0] = counts[other.0];
+        chances = chances.iter().flat_map(|so_far| (0..counts[other.0]).map(|action| split(so_far, action))).collect();
+    }
+    let (rows, converter): (Vec<&[Outcome]>, _) = (moves.rows().collect(), Converter::new(0));
+    let discount = floats::scaled(game.discount(), 0);
+    let outcomes = |action: usize| {
+        let (mut joint, mut outcomes) = (vec![0; counts.len()], Vec::new());
+        for signal in 0..chances.len() {
+            let own = |who: usize| if who == player.0 { action } else { joint[who] };
+            for &outcome in rows[(0..moves.depth()).fold(0, |row, who| row * counts[who] + own(who))] {
+                let chance = floats::times(discount, converter.float(moves.chance(outcome)));
+                outcomes.extend(outcome.next().map(|next| ((signal, next), chance)));
+            }
+            advance(&mut joint, &sent);
+        }
+        outcomes
+    };
+    let outcomes = (0..actions(tables, state, player)).map(outcomes).collect();
+    Site::new(chances, outcomes)
+}

@@ -1,0 +1,275 @@
+//! One step of the game against one profile, as a sparse matrix of floats.
+//!
+//! Each *choice* of a state is a row: the discounted chances of the next states, with the others' actions summed
+//! out. The end of play is one more column, after the states, whose value is always 0. A row has an entry exactly
+//! where the true chance is positive.
+
+use std::ops::Range;
+
+use gapcert_model::packed::{BLOCK, Outcome, Stored, Tables};
+use gapcert_model::{Game, PlayerId, Profile, StateId};
+use rayon::prelude::*;
+
+use crate::arithmetic::floats::{self, Converter, times};
+
+/// How one player acts. The others follow the profile.
+#[derive(Clone, Copy)]
+pub enum Role<'a> {
+    Follows,
+    /// Each of its actions is a choice.
+    Chooses(PlayerId),
+    /// It takes these actions, by state.
+    Plays(PlayerId, &'a [u32]),
+}
+
+#[derive(Clone, Copy)]
+pub struct Situation<'a> {
+    pub game: &'a Game,
+    pub profile: &'a Profile,
+    pub step: usize,
+    pub role: Role<'a>,
+    /// A state whose entry here is 0 is at rest: it costs nothing, and leads nowhere.
+    pub counts: Option<&'a [u64]>,
+}
+
+/// The rows of all states, in blocks.
+pub struct Moves {
+    pub blocks: Vec<Block>,
+    pub states: usize,
+    /// The most terms that were added up for one row.
+    pub terms: usize,
+}
+
+pub struct Block {
+    /// By state: where its rows start. There is one more entry than states, as in `starts`.
+    pub rows: Vec<usize>,
+    /// By row: where its entries start.
+    pub starts: Vec<usize>,
+    pub columns: Vec<u32>,
+    pub chances: Vec<f64>,
+}
+
+/// One player's expected cost of each row, by block.
+pub struct Costs {
+    pub blocks: Vec<Vec<f64>>,
+    /// The most terms that were added up for one row.
+    pub terms: usize,
+}
+
+/// How many actions a player who chooses has at a state. If its action changes nothing, it has one.
+pub fn actions(tables: &Tables, state: StateId, player: PlayerId) -> usize {
+    if player.0 < tables.depth(state) { tables.outline().counts(state)[player.0] } else { 1 }
+}
+
+/// The chance of each joint action of the first players.
+#[derive(Default)]
+pub struct Weights {
+    joint: Vec<f64>,
+    earlier: Vec<f64>,
+    row: Vec<f64>,
+}
+
+impl Situation<'_> {
+    fn choices(&self, tables: &Tables, state: StateId) -> usize {
+        if let Role::Chooses(player) = self.role { actions(tables, state, player) } else { 1 }
+    }
+
+    fn rests(&self, state: StateId) -> bool {
+        self.counts.is_some_and(|counts| counts[state.0] == 0)
+    }
+
+    /// `first` times the chance of each joint action down to `depth`, where a player who chooses takes each action
+    /// for certain.
+    pub fn weigh<'w>(&self, state: StateId, depth: usize, first: f64, weights: &'w mut Weights) -> &'w [f64] {
+        let Weights { joint, earlier, row } = weights;
+        joint.clear();
+        joint.push(first);
+        for player in (0..depth).map(PlayerId) {
+            let own = self.profile.row(self.game, self.step, state, player);
+            row.clear();
+            match self.role {
+                Role::Chooses(who) if who == player => row.resize(own.actions(), 1.0),
+                Role::Plays(who, actions) if who == player => {
+                    row.extend((0..own.actions()).map(|action| f64::from(action == actions[state.0] as usize)));
+                }
+                _ => row.extend(floats::shares(&own)),
+            }
+            std::mem::swap(joint, earlier);
+            joint.clear();
+            earlier.iter().for_each(|&weight| joint.extend(row.iter().map(|&chance| times(weight, chance))));
+        }
+        joint
+    }
+
+    /// The runs of joint actions, of a table of this depth, in which the player makes this choice.
+    #[inline]
+    fn joints(&self, counts: &[usize], depth: usize, choice: usize) -> impl Iterator<Item = Range<usize>> + use<> {
+        let all: usize = counts[..depth].iter().product();
+        let (run, period, first) = match self.role {
+            Role::Chooses(player) if player.0 < depth => {
+                let run: usize = counts[player.0 + 1..depth].iter().product();
+                (run, run * counts[player.0], choice * run)
+            }
+            _ => (all, all, 0),
+        };
+        let firsts = std::iter::successors(Some(first), move |first| Some(first + period).filter(|&next| next < all));
+        firsts.map(move |first| first..first + run)
+    }
+
+    fn each_block<T: Send>(&self, build: impl Fn(Range<usize>) -> (T, usize) + Sync) -> (Vec<T>, usize) {
+        let states = self.game.outline(self.step).states();
+        let block = |index: usize| build(index * BLOCK..states.min((index + 1) * BLOCK));
+        let (blocks, terms): (Vec<T>, Vec<usize>) = match states.div_ceil(BLOCK) {
+            1 => [block(0)].into_iter().unzip(),
+            count => (0..count).into_par_iter().map(block).unzip(),
+        };
+        (blocks, terms.into_iter().max().unwrap_or(0))
+    }
+
+    pub fn moves(&self) -> Moves {
+        let (blocks, terms) = self.each_block(|states| self.block(states));
+        Moves { blocks, states: self.game.outline(self.step).states(), terms }
+    }
+
+    fn block(&self, states: Range<usize>) -> (Block, usize) {
+        /// Equal columns are merged if they are still in a table of this many recent ones.
+        const RECENT: usize = 256;
+        let (game, tables, converter) = (self.game, self.game.tables(self.step), Converter::new(0));
+        let end = game.outlines().get(game.layer_of(self.step + 1)).map_or(0, |following| following.states());
+        let discount = floats::scaled(game.discount(), 0);
+        let room = states.clone().map(|state| tables.moves(StateId(state)).outcomes().len()).sum();
+        let (mut columns, mut chances) = (Vec::<u32>::with_capacity(room), Vec::<f64>::with_capacity(room));
+        let (mut rows, mut starts, mut terms) = (vec![0], vec![0], 0);
+        let (mut weights, mut by_joint, mut recent) = (Weights::default(), Vec::<&[Outcome]>::new(), [0; RECENT]);
+        for state in states.map(StateId) {
+            let (counts, moves) = (tables.outline().counts(state), tables.moves(state));
+            let weights =
+                self.weigh(state, moves.depth(), if self.rests(state) { 0.0 } else { discount }, &mut weights);
+            by_joint.clear();
+            by_joint.extend(moves.rows());
+            for choice in 0..self.choices(tables, state) {
+                let (first, mut own_terms) = (columns.len(), 0);
+                for joint in self.joints(counts, moves.depth(), choice).flatten() {
+                    own_terms += by_joint[joint].len();
+                    if weights[joint] == 0.0 {
+                        continue;
+                    }
+                    for &outcome in by_joint[joint] {
+                        let column = outcome.next().map_or(end, |next| next.0) as u32;
+                        let chance = times(weights[joint], converter.float(moves.chance(outcome)));
+                        let position = &mut recent[column as usize % RECENT];
+                        if *position >= first && columns.get(*position) == Some(&column) {
+                            chances[*position] += chance;
+                        } else {
+                            *position = columns.len();
+                            columns.push(column);
+                            chances.push(chance);
+                        }
+                    }
+                }
+                starts.push(columns.len());
+                terms = terms.max(own_terms);
+            }
+            rows.push(starts.len() - 1);
+        }
+        columns.shrink_to_fit();
+        chances.shrink_to_fit();
+        (Block { rows, starts, columns, chances }, terms)
+    }
+
+    /// A player's costs, in the converter's unit.
+    pub fn costs(&self, player: PlayerId, converter: &Converter) -> Costs {
+        let tables = self.game.tables(self.step);
+        let block = |states: Range<usize>| {
+            let (mut means, mut terms, mut weights, mut floats) = (Vec::new(), 0, Weights::default(), Vec::new());
+            for state in states.map(StateId) {
+                let (counts, costs) = (tables.outline().counts(state), tables.costs(state, player));
+                if floats.is_empty() || !tables.shares_costs() {
+                    floats.clear();
+                    floats.extend(costs.costs().map(|cost: Stored<'_>| converter.float(cost)));
+                }
+                let weights = self.weigh(state, costs.depth(), f64::from(!self.rests(state)), &mut weights);
+                let choices = self.choices(tables, state);
+                for choice in 0..choices {
+                    let dot = |run: Range<usize>| {
+                        weights[run.clone()].iter().zip(&floats[run]).map(|(w, c)| w * c).sum::<f64>()
+                    };
+                    means.push(self.joints(counts, costs.depth(), choice).map(dot).sum());
+                }
+                terms = terms.max(floats.len());
+            }
+            (means, terms)
+        };
+        let (blocks, terms) = self.each_block(block);
+        Costs { blocks, terms }
+    }
+}
+
+impl Block {
+    pub fn states(&self) -> usize {
+        self.rows.len() - 1
+    }
+
+    /// The rows of the block's state at this position.
+    #[inline]
+    pub fn rows(&self, position: usize) -> Range<usize> {
+        self.rows[position]..self.rows[position + 1]
+    }
+
+    #[inline]
+    pub fn row(&self, row: usize) -> (&[u32], &[f64]) {
+        let entries = self.starts[row]..self.starts[row + 1];
+        (&self.columns[entries.clone()], &self.chances[entries])
+    }
+
+    /// A row times the values.
+    #[inline]
+    pub fn future(&self, row: usize, values: &[f64]) -> f64 {
+        let (columns, chances) = self.row(row);
+        dot(columns, chances, values)
+    }
+}
+
+/// A sparse row times a vector. Four sums keep a long row from waiting for each addition in turn.
+#[inline]
+pub fn dot(columns: &[u32], chances: &[f64], values: &[f64]) -> f64 {
+    let ((columns, last_columns), (chances, last_chances)) = (columns.as_chunks::<4>(), chances.as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (columns, chances) in columns.iter().zip(chances) {
+        for lane in 0..4 {
+            sums[lane] += chances[lane] * values[columns[lane] as usize];
+        }
+    }
+    let rest: f64 =
+        last_columns.iter().zip(last_chances).map(|(&column, chance)| chance * values[column as usize]).sum();
+    (sums[0] + sums[1]) + (sums[2] + sums[3]) + rest
+}
+
+impl Moves {
+    /// The block of a state, and the state's rows there.
+    #[inline]
+    pub fn of(&self, state: usize) -> (&Block, Range<usize>) {
+        let block = &self.blocks[state / BLOCK];
+        (block, block.rows(state % BLOCK))
+    }
+
+    /// One state's choice, counted from 0.
+    #[inline]
+    pub fn row(&self, state: usize, choice: usize) -> (&[u32], &[f64]) {
+        let (block, rows) = self.of(state);
+        block.row(rows.start + choice)
+    }
+
+    pub fn has_choices(&self) -> bool {
+        self.blocks.iter().any(|block| block.starts.len() > block.rows.len())
+    }
+
+    /// Costs of `cost(state)` for each of a state's rows.
+    pub fn state_costs(&self, cost: impl Fn(usize) -> f64) -> Costs {
+        let block = |(index, block): (usize, &Block)| {
+            let rows = |position: usize| block.rows(position).map(move |_| index * BLOCK + position);
+            (0..block.states()).flat_map(rows).map(&cost).collect()
+        };
+        Costs { blocks: self.blocks.iter().enumerate().map(block).collect(), terms: 1 }
+    }
+}

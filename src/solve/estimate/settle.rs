@@ -1,0 +1,171 @@
+//! A vector whose Bellman residual is nearly the same at every state, for steps that all have the same rules.
+//!
+//! Only the *span* of the residual widens the bounds (MacQueen, 1966), so where play cannot end the values are kept
+//! around 0, and a chain that mixes fast needs few sweeps at any discount. The method is policy iteration, with
+//! each policy evaluated only as far as is worth it: by plain sweeps while they converge fast, and then by
+//! `krylov`.
+
+use super::krylov::Chain;
+use super::noise::per_step;
+use super::sweep::{Process, Range};
+use crate::solve::budget::{Budget, Limit};
+
+/// Plain sweeps go on while each leaves at most this share of the span.
+const FAST: f64 = 0.6;
+/// A policy that may still change is evaluated until this share of the span is left.
+const ROUGHLY: f64 = 0.05;
+/// Rounds without a new best after which the floats are taken to have given all that they can.
+const FRUITLESS: usize = 100;
+/// No value is let past this size, so that no sweep can overflow.
+const LARGEST: f64 = 1e100;
+
+/// A vector for a stretch of steps, and what is known of it.
+pub struct Settled {
+    pub values: Vec<f64>,
+    /// Of one more step from `values`. It holds 0 if play can end.
+    pub residual: Range,
+    /// The steps back from a finite horizon that gave the values.
+    pub sweeps: usize,
+    /// The largest size of a value on the way.
+    pub size: f64,
+    pub terms: usize,
+    /// What ended the work early.
+    pub limit: Option<Limit>,
+}
+
+pub struct Settler<'a> {
+    pub process: Process<'a>,
+    pub can_end: bool,
+    pub players: usize,
+    pub budget: &'a Budget,
+}
+
+fn size(values: &[f64]) -> f64 {
+    Range::of(values.iter().copied()).size()
+}
+
+impl Settler<'_> {
+    fn residual(&self, values: &[f64], after: &[f64]) -> Range {
+        let counted = self.process.moves.states + usize::from(self.can_end);
+        Range::of_change(&values[..counted], &after[..counted])
+    }
+
+    /// The span below which rounding decides the width.
+    fn noise(&self, size: f64) -> f64 {
+        per_step(self.process.terms(), self.players, size.max(1.0))
+    }
+
+    /// For an infinite horizon. It aims for a residual whose span is at most `goal`.
+    pub fn forever(&self, goal: f64) -> Settled {
+        let (states, has_choices) = (self.process.moves.states, self.process.moves.has_choices());
+        let (mut values, mut after) = (vec![0.0; states + 1], vec![0.0; states + 1]);
+        let (mut policy, mut earlier) = (vec![0; states], Vec::new());
+        let (mut best, mut fruitless, mut mixes_fast) =
+            ((Vec::new(), Range { low: -f64::MAX, high: f64::MAX }), 0, true);
+        let mut chain: Option<Chain> = None;
+        let limit = loop {
+            self.process.best(&values, &mut after, &mut policy);
+            let (residual, noise) = (self.residual(&values, &after), self.noise(size(&values)));
+            fruitless = if residual.width() < 0.9 * best.1.width() { 0 } else { fruitless + 1 };
+            if residual.width() < best.1.width() {
+                best.0.clone_from(&values);
+                best.1 = residual;
+            }
+            let goal = goal.max(noise / 8.0);
+            if residual.width() <= goal || fruitless >= if best.1.width() <= noise { 2 } else { FRUITLESS } {
+                break None;
+            }
+            if let Err(limit) = self.budget.check() {
+                break Some(limit);
+            }
+
+            let is_final = !has_choices || policy == earlier;
+            let wanted = if is_final { 0.5 * goal } else { (0.5 * goal).max(ROUGHLY * residual.width()) };
+            if policy != earlier {
+                earlier.clone_from(&policy);
+                chain = None;
+            }
+            if mixes_fast {
+                mixes_fast = self.sweep_while_fast(&mut values, &mut after, &mut policy, residual.width(), wanted);
+            } else {
+                let offset = if self.can_end { 0.0 } else { residual.middle() };
+                after.iter_mut().zip(&values).for_each(|(after, before)| *after -= before);
+                let chain = chain.get_or_insert_with(|| Chain::new(self.process.moves, &policy));
+                chain.correct(&mut values, |state| after[state] - offset, 0.4 * wanted, &|| {
+                    self.budget.check().is_err()
+                });
+            }
+            self.centre(&mut values);
+            if !values.iter().all(|value| value.abs() < LARGEST) {
+                (mixes_fast, values) = (true, best.0.clone());
+            }
+        };
+        let (values, residual) = best;
+        Settled { size: size(&values), values, residual, sweeps: 0, terms: self.process.terms(), limit }
+    }
+
+    /// Takes `after` for the values, and sweeps under the policy until the span is `wanted`. It returns false as
+    /// soon as that proves slow.
+    fn sweep_while_fast(
+        &self,
+        values: &mut Vec<f64>,
+        after: &mut Vec<f64>,
+        policy: &mut [u32],
+        first: f64,
+        wanted: f64,
+    ) -> bool {
+        // The first sweeps may gain little, so each is held only to the rate from one sweep before the start.
+        let (mut span, mut allowed) = (first, first / FAST);
+        loop {
+            std::mem::swap(values, after);
+            self.process.under(values, after, policy);
+            let before = std::mem::replace(&mut span, self.residual(values, after).width());
+            allowed *= FAST;
+            // At the last rate, taking this sweep's result will leave so much.
+            let is_done = span * (span / before).min(1.0) <= wanted || self.budget.check().is_err();
+            if is_done || span > allowed {
+                std::mem::swap(values, after);
+                return is_done;
+            }
+        }
+    }
+
+    fn centre(&self, values: &mut [f64]) {
+        if !self.can_end {
+            let values = &mut values[..self.process.moves.states];
+            let middle = Range::of(values.iter().copied()).middle();
+            values.iter_mut().for_each(|value| *value -= middle);
+        }
+    }
+
+    /// For a finite horizon: goes on from `settled` toward `steps` steps before the horizon. It stops sooner once
+    /// `is_enough`, given the span and the steps left, or at a limit.
+    pub fn sweep(&self, settled: &mut Settled, steps: usize, is_enough: impl Fn(f64, usize) -> bool) {
+        /// The residual is looked at after this many sweeps, as looking costs about a tenth of one.
+        const BETWEEN_LOOKS: usize = 8;
+        let (mut after, mut policy) = (settled.values.clone(), vec![0; self.process.moves.states]);
+        settled.terms = self.process.terms();
+        while settled.sweeps < steps {
+            self.process.best(&settled.values, &mut after, &mut policy);
+            if settled.sweeps.is_multiple_of(BETWEEN_LOOKS) {
+                settled.residual = self.residual(&settled.values, &after);
+                // No cost is above 1, so this covers the steps until the next look.
+                settled.size = settled.size.max(size(&after) + BETWEEN_LOOKS as f64);
+                let is_noise = settled.residual.width() <= self.noise(settled.size);
+                if is_enough(if is_noise { 0.0 } else { settled.residual.width() }, steps - settled.sweeps) {
+                    return;
+                }
+            }
+            std::mem::swap(&mut settled.values, &mut after);
+            settled.sweeps += 1;
+        }
+        settled.residual = Range::ZERO;
+    }
+}
+
+impl Settled {
+    /// The values at a finite horizon, which are 0.
+    pub fn at_horizon(states: usize) -> Self {
+        Self { values: vec![0.0; states + 1], residual: Range::ZERO, sweeps: 0, size: 0.0, terms: 0, limit: None }
+    }
+}

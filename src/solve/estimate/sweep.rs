@@ -1,0 +1,125 @@
+//! Bellman steps in floats.
+
+use gapcert_model::packed::BLOCK;
+use rayon::prelude::*;
+
+use super::process::{Block, Costs, Moves};
+
+/// A decision process. Its vectors have one entry for each state, and then a 0 for the end of play.
+#[derive(Clone, Copy)]
+pub struct Process<'a> {
+    pub moves: &'a Moves,
+    pub costs: &'a Costs,
+}
+
+/// The least and the greatest of some numbers.
+#[derive(Debug, Clone, Copy)]
+pub struct Range {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Range {
+    pub const EMPTY: Self = Self { low: f64::INFINITY, high: f64::NEG_INFINITY };
+    pub const ZERO: Self = Self { low: 0.0, high: 0.0 };
+
+    pub fn of(numbers: impl IntoIterator<Item = f64>) -> Self {
+        numbers.into_iter().fold(Self::EMPTY, |range, number| range.join(Self { low: number, high: number }))
+    }
+
+    /// Plain comparisons are one instruction each. They pass over a NaN, so vectors are kept finite elsewhere.
+    #[inline]
+    pub fn join(self, other: Self) -> Self {
+        Self {
+            low: if other.low < self.low { other.low } else { self.low },
+            high: if other.high > self.high { other.high } else { self.high },
+        }
+    }
+
+    /// The range of `after − before`.
+    pub fn of_change(before: &[f64], after: &[f64]) -> Self {
+        Self::of(after.iter().zip(before).map(|(after, before)| after - before))
+    }
+
+    pub fn width(self) -> f64 {
+        self.high - self.low
+    }
+
+    pub fn middle(self) -> f64 {
+        0.5 * (self.low + self.high)
+    }
+
+    pub fn size(self) -> f64 {
+        self.high.max(-self.low)
+    }
+}
+
+/// Entries of a matrix that are worth sharing between threads.
+const SHARED: usize = 1 << 15;
+
+impl Process<'_> {
+    pub fn terms(&self) -> usize {
+        self.moves.terms.max(self.costs.terms)
+    }
+
+    /// Gives `visit` each block, with its costs and its part of `out` and of `policy`.
+    fn each_block(
+        &self,
+        out: &mut [f64],
+        policy: &mut [u32],
+        visit: impl Fn(&Block, &[f64], &mut [f64], &mut [u32]) + Sync,
+    ) {
+        let (blocks, costs, out) = (&self.moves.blocks, &self.costs.blocks, &mut out[..self.moves.states]);
+        if blocks.len() * blocks[0].columns.len() < SHARED {
+            let parts = blocks.iter().zip(costs).zip(out.chunks_mut(BLOCK)).zip(policy.chunks_mut(BLOCK));
+            parts.for_each(|(((block, costs), out), policy)| visit(block, costs, out, policy));
+        } else {
+            let parts = blocks.par_iter().zip(costs).zip(out.par_chunks_mut(BLOCK)).zip(policy.par_chunks_mut(BLOCK));
+            parts.for_each(|(((block, costs), out), policy)| visit(block, costs, out, policy));
+        }
+    }
+
+    /// Writes each state's least total, and the first choice that attains it.
+    pub fn best(&self, later: &[f64], out: &mut [f64], policy: &mut [u32]) {
+        self.each_block(out, policy, |block, costs, out, policy| {
+            for (position, (out, chosen)) in out.iter_mut().zip(policy).enumerate() {
+                let (mut least, mut best) = (f64::INFINITY, 0);
+                for (row, choice) in block.rows(position).zip(0..) {
+                    let total = costs[row] + block.future(row, later);
+                    (least, best) = if total < least { (total, choice) } else { (least, best) };
+                }
+                (*out, *chosen) = (least, best);
+            }
+        });
+    }
+
+    /// Writes each state's total under a policy, which is left as it is.
+    pub fn under(&self, later: &[f64], out: &mut [f64], policy: &mut [u32]) {
+        self.each_block(out, policy, |block, costs, out, policy| {
+            for (position, (out, &chosen)) in out.iter_mut().zip(&*policy).enumerate() {
+                let row = block.rows[position] + chosen as usize;
+                *out = costs[row] + block.future(row, later);
+            }
+        });
+    }
+
+    /// The total of every row, state by state.
+    pub fn totals(&self, later: &[f64]) -> Vec<f64> {
+        let blocks = self.moves.blocks.iter().zip(&self.costs.blocks);
+        blocks
+            .flat_map(|(block, costs)| costs.iter().enumerate().map(|(row, cost)| cost + block.future(row, later)))
+            .collect()
+    }
+
+    /// What each row costs beyond the best of its state.
+    pub fn advantages(&self, later: &[f64]) -> Vec<f64> {
+        let mut totals = self.totals(later);
+        let mut rest = &mut totals[..];
+        for state in 0..self.moves.states {
+            let own = rest.split_off_mut(..self.moves.of(state).1.len()).expect("each row has a total");
+            let least = Range::of(own.iter().copied()).low;
+            own.iter_mut().for_each(|total| *total -= least);
+        }
+        totals
+    }
+}

@@ -1,0 +1,205 @@
+//! One player's decision problem with its exact numbers: the informed values, and the advantages over them.
+
+use gapcert_model::{Game, PlayerId};
+use rustc_hash::FxHashSet;
+
+use super::budget::{Budget, Limit};
+use super::deviator::{Deviator, Move, Phase, Site};
+use super::estimate::Ending;
+use super::induction::{Advantages, Induction, Values, cost_scale};
+use super::list::List;
+use super::payoffs::{Cell, Payoffs};
+use super::reach::{Timetable, peel};
+use super::view::{Spot, Stage, View};
+use super::{closure, tail};
+use crate::arithmetic::linear::Solution;
+use crate::arithmetic::{Integer, Quotient, limbs};
+
+pub struct Informed {
+    floats: Deviator,
+    pub view: View,
+    /// By stage.
+    pub payoffs: Vec<Payoffs>,
+    /// By class of the first step: the expected cost of a deviator who is told it.
+    pub costs: Vec<Quotient>,
+    /// By class of the tail, if there is one: the informed values there.
+    pub tail_values: Vec<Solution>,
+    /// By open step, unless they would take too much memory.
+    pub exact_advantages: Option<Vec<Advantages>>,
+}
+
+/// It is the problem in floats, with more.
+impl std::ops::Deref for Informed {
+    type Target = Deviator;
+
+    fn deref(&self) -> &Deviator {
+        &self.floats
+    }
+}
+
+impl Informed {
+    /// Solves the informed problem. `keep` is the memory allowed for exact advantages.
+    pub fn new(
+        list: &List<'_>,
+        timetable: &Timetable,
+        (player, ending): (PlayerId, Option<&Ending>),
+        keep: usize,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
+        let game = list.game;
+        let view = View::new(game, &list.profiles, timetable, Some(player));
+        let payoffs: Vec<Payoffs> = view.stages().iter().map(|stage| Payoffs::new(game, stage, player, true)).collect();
+        let phase = |(stage, payoffs): (&Stage, &Payoffs)| {
+            let spots = stage.spots.iter().zip(&payoffs.cells).filter(|_| stage.classes() > 1);
+            let sites = spots.map(|(spot, cells)| site(stage, spot, cells, &payoffs.scale)).collect();
+            Phase::new(stage.reach.clone(), stage.next_class.clone(), sites)
+        };
+        let phases = view.stages().iter().zip(&payoffs).map(phase).collect();
+        let floats = Deviator::new(game, timetable.clone(), phases, cost_scale(list, player, ending));
+        let mut informed =
+            Self { floats, view, payoffs, costs: Vec::new(), tail_values: Vec::new(), exact_advantages: None };
+        if let Some(tail) = timetable.tail() {
+            informed.tail_values = tail::solve(&informed.induction(), tail, ending, &|| budget.abandoned().is_some())
+                .ok_or_else(|| budget.reason())?;
+            informed.unroll(game, tail);
+        }
+        let (mut floats, mut exact, mut kept) = (Vec::new(), Vec::new(), 0);
+        let first = informed.induction().run(informed.tail(), |step, advantages| {
+            if informed.is_open(step) {
+                floats.push(informed.to_floats(step, &advantages));
+                kept += advantages.bytes();
+                if kept <= keep { exact.push(advantages) } else { exact.clear() }
+            }
+            budget.abandoned().is_none()
+        });
+        informed.costs = informed.start.costs(&first.ok_or_else(|| budget.reason())?, informed.classes(0));
+        floats.reverse();
+        exact.reverse();
+        (informed.floats.advantages, informed.exact_advantages) = (floats, (kept <= keep).then_some(exact));
+        Ok(informed)
+    }
+
+    pub fn induction(&self) -> Induction<'_> {
+        Induction { view: &self.view, timetable: &self.timetable, payoffs: &self.payoffs, scale: self.scale }
+    }
+
+    /// The informed values of the tail, if there is one.
+    pub fn tail(&self) -> Option<Values> {
+        self.timetable.tail().map(|_| Values::from_solutions(&self.tail_values))
+    }
+
+    /// If tails differ, but every path soon finds one plan that is best against all classes left, starts
+    /// the tail after the longest such path. The tree before it is then finite.
+    fn unroll(&mut self, game: &Game, tail: usize) {
+        if !self.is_open(tail) {
+            return;
+        }
+        let advantages = self.to_floats(tail, &self.induction().back_up(tail, self.tail().as_ref()).1);
+        let closed = closure::tail_actions(self, tail, &advantages);
+        let reach = self.timetable.at(tail);
+        let open_edges = |slot: usize| {
+            let site = self.site(tail, slot);
+            let shared =
+                |signal: usize| site.signals[signal].chances.iter().filter(|&&chance| chance > 0.0).count() > 1;
+            let targets = site
+                .edges
+                .iter()
+                .filter(|edge| closed[slot].is_none() && shared(edge.0))
+                .map(|edge| reach.slot(edge.1));
+            targets.filter(|&target| closed[target].is_none()).collect()
+        };
+        if let (depth, 0) = peel(&(0..closed.len()).map(open_edges).collect::<Vec<_>>())
+            && closed.contains(&None)
+        {
+            let unrolled = self.timetable.unrolled(game, depth);
+            self.tail_values = restrict(&self.tail_values, &self.timetable, &unrolled);
+            self.floats.timetable = unrolled;
+        }
+    }
+
+    fn to_floats(&self, step: usize, advantages: &Advantages) -> Vec<Vec<Vec<f64>>> {
+        let by_class = |slot, action| {
+            (0..self.classes(step))
+                .map(|class| {
+                    limbs::ratio(advantages.numerator(class, slot, action), advantages.denominator(class), self.scale)
+                })
+                .collect()
+        };
+        (0..self.slots(step))
+            .map(|slot| (0..self.site(step, slot).moves.len()).map(|action| by_class(slot, action)).collect())
+            .collect()
+    }
+
+    /// The exact belief after a signal, up to a positive factor.
+    pub fn observe_exactly(&self, step: usize, slot: usize, signal: usize, weights: &[Integer]) -> Vec<Integer> {
+        let (stage, own) = (self.view.stage(step), &self.site(step, slot).signals[signal]);
+        let likelihood = own.likelihood.get_or_init(|| {
+            let spot = &stage.spots[self.position(step, slot)];
+            let below: Vec<Integer> =
+                (0..stage.classes()).map(|class| Integer::from_limbs(stage.denominators.get(class))).collect();
+            let common = below.iter().fold(Integer::from(1_u64), |common, below| common.lcm(below));
+            primitive(
+                below
+                    .iter()
+                    .enumerate()
+                    .map(|(class, below)| &Integer::from_limbs(spot.chance(class, signal)) * &(&common / below))
+                    .collect(),
+            )
+        });
+        let mut next = vec![Integer::default(); self.classes(step + 1)];
+        for ((weight, factor), &class) in weights.iter().zip(likelihood).zip(&stage.next_class) {
+            let product = weight * factor;
+            if next[class].is_zero() { next[class] = product } else { next[class] += &product }
+        }
+        next
+    }
+}
+
+/// The vector divided by the gcd of its entries, so that proportional vectors are equal.
+pub fn primitive(vector: Vec<Integer>) -> Vec<Integer> {
+    let mut common = Integer::default();
+    for entry in &vector {
+        if common.is_zero() || !(entry % &common).is_zero() {
+            common = common.gcd(entry);
+        }
+        if common.is_one() {
+            return vector;
+        }
+    }
+    if common.is_zero() { vector } else { vector.iter().map(|entry| entry / &common).collect() }
+}
+
+/// Values over one timetable's tail, at the states of a later tail.
+pub fn restrict(solutions: &[Solution], from: &Timetable, to: &Timetable) -> Vec<Solution> {
+    let (from, to) = (from.at(from.steps() - 1), to.at(to.steps() - 1));
+    let restrict = |solution: &Solution| Solution {
+        numerators: to.states.iter().map(|&state| solution.numerators[from.slot(state)].clone()).collect(),
+        denominator: solution.denominator.clone(),
+    };
+    solutions.iter().map(restrict).collect()
+}
+
+fn site(stage: &Stage, spot: &Spot, cells: &[Vec<Cell>], scale: &[u64]) -> Site {
+    let classes = 0..stage.classes();
+    let chances = |signal: usize| {
+        classes
+            .clone()
+            .map(|class| limbs::ratio(spot.chance(class, signal), stage.denominators.get(class), 0))
+            .collect()
+    };
+    let moves = |cells: &Vec<Cell>| -> Vec<Move> {
+        let outcomes =
+            cells.iter().enumerate().flat_map(|(signal, cell)| cell.next.iter().map(move |next| (signal, next)));
+        outcomes.map(|(signal, (next, chance))| ((signal, *next), limbs::ratio(chance.limbs(), scale, 0))).collect()
+    };
+    let mut site = Site::new((0..spot.signals).map(chances).collect(), cells.iter().map(moves).collect());
+    for (signal, own) in site.signals.iter_mut().enumerate() {
+        let cross = |above: usize, below: usize| {
+            &Integer::from_limbs(spot.chance(above, signal)) * &Integer::from_limbs(stage.denominators.get(below))
+        };
+        own.informative = classes.clone().skip(1).any(|class| cross(class, 0) != cross(0, class));
+    }
+    let mut seen = FxHashSet::default();
+    site.distinct.retain(|&action| seen.insert(&cells[action]));
+    site
+}
