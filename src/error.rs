@@ -45,6 +45,14 @@ impl Error {
         Self::Input { name: name.into(), problems: problems.into() }
     }
 
+    /// Names the game's file in a fault of the game that solving found.
+    pub(crate) fn of_file(self, game: &std::path::Path) -> Self {
+        match self {
+            Self::Input { problems, .. } => Self::input(crate::files::input_name(game), problems),
+            other => other,
+        }
+    }
+
     #[doc(hidden)]
     pub fn io(action: &'static str, path: &std::path::Path, source: std::io::Error) -> Self {
         Self::Io { action, name: path.display().to_string(), source }

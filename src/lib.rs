@@ -24,6 +24,8 @@
 //! of the hardness proof. Options are `non_exhaustive`: start from a default, and set fields. No call prints
 //! or exits.
 
+#![forbid(unsafe_code)]
+
 mod arithmetic;
 mod audit;
 mod cli;

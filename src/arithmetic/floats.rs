@@ -76,5 +76,5 @@ pub fn shares<'a>(row: &'a Row<'_>) -> impl Iterator<Item = f64> + 'a {
 #[inline]
 pub fn times(left: f64, right: f64) -> f64 {
     let product = left * right;
-    if product < TINY && left > 0.0 && right > 0.0 { TINY } else { product }
+    if product >= TINY { product } else { TINY * f64::from(left > 0.0 && right > 0.0) }
 }

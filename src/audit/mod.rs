@@ -159,8 +159,8 @@ pub fn audit_file(
     progress: OnCheckpoint<'_>,
 ) -> RunAudit {
     let name = files::input_name(path);
-    if options.certify.interrupt.is_raised() {
-        return RunAudit { stopped: Some(Limit::Interrupt), ..RunAudit::new(name) };
+    if let Some(limit) = options.certify.interrupt.limit() {
+        return RunAudit { stopped: Some(limit), ..RunAudit::new(name) };
     }
     match load_profiles(game, path, reading) {
         Ok(profiles) => audit_run(game, &profiles, (number, &name), options, progress),
@@ -206,8 +206,8 @@ impl RunAudit {
         options.certificates.iter().try_for_each(|folder| files::make_folder(folder))?;
         with_prefixes(game, profiles, &options.certify, |prefixes| {
             for &length in &lengths {
-                if options.certify.interrupt.is_raised() {
-                    return Err(Error::Stopped(Limit::Interrupt));
+                if let Some(limit) = options.certify.interrupt.limit() {
+                    return Err(Error::Stopped(limit));
                 }
                 progress(self.checkpoints.len(), lengths.len());
                 let certificate =

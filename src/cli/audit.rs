@@ -66,10 +66,12 @@ impl Audit {
         check_paths(&inputs, &outputs)?;
         let printer = self.style.printer(&outputs)?;
         let Self { every, at, eta0, resume, certificates, .. } = self;
-        let game = self.read.game(&self.game)?;
+        let limits = self.limits.limits();
+        let game = self.limits.read(limits, &self.game, || self.read.game(&self.game))?;
         let options = AuditOptions { every, at, eta0, resume, certificates, certify: self.limits.options() };
         options.check()?;
 
+        let watch = limits.while_solving(options.certify.interrupt.clone());
         let bar = progress::counter("checkpoints", 0);
         let audit_one = |(index, path): (usize, &PathBuf)| {
             // Runs that have not been read yet are taken to be as long as this one.
@@ -81,6 +83,7 @@ impl Audit {
         };
         let runs: Vec<_> = self.profiles.iter().enumerate().map(audit_one).collect();
         bar.finish_and_clear();
+        drop(watch);
         runs.iter().flat_map(|run| &run.error).for_each(|error| terminal::note(format!("error: {}", printable(error))));
         if runs.iter().all(|run| run.error.is_some() && run.checkpoints.is_empty()) {
             return Ok(Exit::BadInput);

@@ -1,7 +1,6 @@
 //! `gapcert certify`.
 
 use std::path::PathBuf;
-use std::time::Instant;
 
 use clap::Args;
 
@@ -36,17 +35,19 @@ pub struct Certify {
 
 impl Certify {
     pub fn run(self) -> Result<Exit, Error> {
-        let (started, outputs) = (Instant::now(), [self.output.as_deref()]);
+        let (limits, outputs) = (self.limits.limits(), [self.output.as_deref()]);
         check_paths(&[&self.game, &self.profiles], &outputs)?;
         let printer = self.style.printer(&outputs)?;
-        let game = self.reading.game(&self.game)?;
-        let profiles = self.reading.profiles(&game, &self.profiles)?;
+        let game = self.limits.read(limits, &self.game, || self.reading.game(&self.game))?;
+        let profiles = self.limits.read(limits, &self.profiles, || self.reading.profiles(&game, &self.profiles))?;
 
         let mut options = self.limits.options();
         let line = progress::Line::follow(&mut options);
         // Reading the files counts toward the limit.
-        options.started = Some(started);
-        let result = certify(&game, &profiles, &options)?;
+        options.started = Some(limits.started);
+        let watch = limits.while_solving(options.interrupt.clone());
+        let result = certify(&game, &profiles, &options).map_err(|error| error.of_file(&self.game))?;
+        drop(watch);
         if self.verify {
             line.say("checking the certificate");
             check(&game, &profiles, &result.certificate, &CheckOptions { epsilon: None, max_work: Some(u64::MAX) })?;

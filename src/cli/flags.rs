@@ -6,9 +6,11 @@ use std::time::Duration;
 use clap::Args;
 use num_traits::Signed;
 
-use super::terminal;
+use super::watch::Limits;
+use super::{progress, terminal};
 use crate::{
     CertifyOptions, Error, Game, Profiles, Rational, ReadOptions, files, load_game, load_profiles, parse_number,
+    threads,
 };
 
 /// How input files are read.
@@ -40,10 +42,12 @@ impl ReadFlags {
     }
 
     pub fn game(&self, path: &Path) -> Result<Game, Error> {
+        let _line = progress::Line::reading(path);
         load_game(path, &self.options())
     }
 
     pub fn profiles(&self, game: &Game, path: &Path) -> Result<Profiles, Error> {
+        let _line = progress::Line::reading(path);
         load_profiles(game, path, &self.options())
     }
 }
@@ -73,6 +77,25 @@ pub struct LimitFlags {
 }
 
 impl LimitFlags {
+    /// The limits of a command that begins now.
+    pub fn limits(&self) -> Limits {
+        Limits::from_now(self.time_limit, self.memory_limit)
+    }
+
+    /// Reads a file within the limits, on as many threads as were asked for.
+    pub fn read<T: Send>(
+        &self,
+        limits: Limits,
+        path: &Path,
+        read: impl FnOnce() -> Result<T, Error> + Send,
+    ) -> Result<T, Error> {
+        let _watch = limits.while_reading(files::input_name(path));
+        match self.threads {
+            Some(count) => threads::pool(Some(count.into()), threads::STACK)?.install(read),
+            None => read(),
+        }
+    }
+
     /// The options for these flags. From now on, Ctrl-C raises their interrupt.
     pub fn options(&self) -> CertifyOptions {
         CertifyOptions {

@@ -17,6 +17,7 @@ mod reduce;
 mod size;
 mod terminal;
 mod validate;
+mod watch;
 
 use std::ffi::OsString;
 

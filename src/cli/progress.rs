@@ -1,21 +1,35 @@
 //! The progress line, which is drawn only on a terminal.
 
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{DecimalBytes, ProgressBar, ProgressStyle};
 
 use super::terminal;
-use crate::{CertifyOptions, Progress};
+use crate::report::table::printable;
+use crate::{CertifyOptions, Progress, files};
 
 /// A line on standard error that is cleared when this is dropped.
 pub struct Line(ProgressBar);
 
 impl Line {
+    fn new() -> Self {
+        let style = ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}").expect("the template is valid");
+        Self(ProgressBar::new_spinner().with_style(style))
+    }
+
+    /// Says that a file is being read, if it is large enough for that to take a while.
+    pub fn reading(path: &Path) -> Option<Self> {
+        let bytes = path.metadata().ok().map(|file| file.len()).filter(|&bytes| bytes > 1 << 20)?;
+        let line = Self::new();
+        line.say(&format!("reading {} ({})", printable(&files::input_name(path)), DecimalBytes(bytes)));
+        Some(line)
+    }
+
     /// Shows the progress of a job with these options.
     pub fn follow(options: &mut CertifyOptions) -> Self {
-        let style = ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}").expect("the template is valid");
-        let line = Self(ProgressBar::new_spinner().with_style(style));
+        let line = Self::new();
         let goal = match options.effective_time_limit() {
             Some(limit) => format!("for up to {} s", limit.as_secs_f64()),
             None => "until it meets the tolerance".into(),

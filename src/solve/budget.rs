@@ -55,6 +55,11 @@ impl Interrupt {
         self.0.get_or_init(|| limit);
     }
 
+    /// The limit on whose behalf the request was made, if it was.
+    pub(crate) fn limit(&self) -> Option<Limit> {
+        self.0.get().copied()
+    }
+
     /// Whether the request was made.
     pub fn is_raised(&self) -> bool {
         self.0.get().is_some()
@@ -62,7 +67,7 @@ impl Interrupt {
 }
 
 /// Without any bounds there is nothing to report, so finding the first ones may overrun a limit by this much.
-pub const GRACE: Duration = Duration::from_secs(2);
+const GRACE: Duration = Duration::from_secs(2);
 
 #[derive(Clone)]
 pub struct Budget {
@@ -82,7 +87,7 @@ impl Budget {
     }
 
     pub fn check(&self) -> Result<(), Limit> {
-        if let Some(&limit) = self.interrupt.0.get() {
+        if let Some(limit) = self.interrupt.limit() {
             return Err(limit);
         }
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) { Err(Limit::Time) } else { Ok(()) }

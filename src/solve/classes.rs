@@ -5,7 +5,6 @@
 use std::hash::{Hash, Hasher};
 
 use gapcert_model::{Game, PlayerId, Profile, Row, StateId};
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHasher};
 
 /// The classes of one step.
@@ -49,9 +48,6 @@ impl PartialEq for Likeness<'_> {
 
 impl Eq for Likeness<'_> {}
 
-/// Rows that are worth a task of their own when they are hashed.
-const ROWS_PER_TASK: usize = 1 << 13;
-
 impl<'a> Comparison<'a> {
     pub fn new(game: &'a Game, profiles: &'a [&'a Profile], deviator: Option<PlayerId>) -> Self {
         Self { game, profiles, others: game.player_ids().filter(|&player| Some(player) != deviator).collect() }
@@ -73,24 +69,17 @@ impl<'a> Comparison<'a> {
         if self.profiles.len() == 1 {
             return later.clone();
         }
-        let likeness = |(profile, &former): (usize, &usize)| {
+        let mut numbers = FxHashMap::with_capacity_and_hasher(self.profiles.len(), Default::default());
+        let (mut class_of, mut members) = (Vec::with_capacity(self.profiles.len()), Vec::new());
+        for (profile, &former) in later.class_of.iter().enumerate() {
             let mut hasher = FxHasher::with_seed(former);
             self.rows(step, profile).for_each(|row| row.hash(&mut hasher));
-            Likeness { comparison: self, step, profile, former, hash: hasher.finish() }
-        };
-        let together = ROWS_PER_TASK.div_ceil(self.game.outline(step).states());
-        let all: Vec<Likeness<'_>> =
-            later.class_of.par_iter().enumerate().with_min_len(together).map(likeness).collect();
-        let mut numbers = FxHashMap::with_capacity_and_hasher(all.len(), Default::default());
-        let mut members = Vec::new();
-        let class_of = (all.into_iter().enumerate())
-            .map(|(profile, likeness)| {
-                *numbers.entry(likeness).or_insert_with(|| {
-                    members.push(profile);
-                    members.len() - 1
-                })
-            })
-            .collect();
+            let likeness = Likeness { comparison: self, step, profile, former, hash: hasher.finish() };
+            class_of.push(*numbers.entry(likeness).or_insert_with(|| {
+                members.push(profile);
+                members.len() - 1
+            }));
+        }
         Classes { class_of, members }
     }
 

@@ -36,7 +36,7 @@ use gapcert_check::Certificate;
 use gapcert_model::{Game, Profiles};
 use rayon::ThreadPool;
 
-pub use self::budget::{GRACE, Interrupt, Limit};
+pub use self::budget::{Interrupt, Limit};
 use self::course::Course;
 use self::list::List;
 pub use self::options::{CertifyOptions, Progress};

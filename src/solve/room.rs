@@ -7,8 +7,7 @@ use super::{CertifyOptions, DEFAULT_TIME};
 
 /// What the search may use if no memory limit is given.
 const DEFAULT_SEARCH: u64 = 3 << 30;
-/// The inputs and the value tables have this many bytes before they count against a memory limit, so that a small
-/// job has its answer under any.
+/// The inputs and the value tables have this many bytes under any memory limit, so that a small job has its answer.
 pub const ALLOWANCE: u64 = 64 << 20;
 /// What a machine is taken to have if it does not say.
 const USUAL_MACHINE: u64 = 8 << 30;
@@ -36,7 +35,7 @@ impl Room {
     /// `inputs` are the bytes of the game and the list.
     pub fn new(options: &CertifyOptions, inputs: f64) -> Result<Self, Limit> {
         let bytes = match options.memory_limit {
-            Some(limit) => limit.saturating_add(ALLOWANCE) as f64 - inputs,
+            Some(limit) => limit.max(ALLOWANCE) as f64 - inputs,
             None => available().unwrap_or(USUAL_MACHINE) as f64,
         };
         if bytes > 0.0 { Ok(Self { bytes, is_given: options.memory_limit.is_some() }) } else { Err(Limit::Memory) }

@@ -47,16 +47,18 @@ impl Decimal {
 
     /// `digits / 10^places`, if that is short enough.
     #[inline]
-    pub fn new(digits: i128, mut places: usize) -> Option<Self> {
-        let mut size = digits.unsigned_abs();
-        while places > 0
-            && size.is_multiple_of(2)
-            && let Some(fifth) = fifth(size)
-        {
-            (size, places) = (fifth / 2, places - 1);
+    pub fn new(mut digits: i128, mut places: usize) -> Option<Self> {
+        // Most digits fit a word, which divides much faster than a pair of words.
+        if let Ok(mut word) = i64::try_from(digits) {
+            while word % 10 == 0 && places > 0 {
+                (word, places) = (word / 10, places - 1);
+            }
+            return (places <= PLACES).then_some(Self { digits: word.into(), places });
         }
-        // The cast keeps the value, as the size is below 2^87.
-        (size >> DIGIT_BITS == 0 && places <= PLACES).then(|| Self { digits: digits.signum() * size as i128, places })
+        while digits % 2 == 0 && places > 0 && digits % 10 == 0 {
+            (digits, places) = (digits / 10, places - 1);
+        }
+        (digits.unsigned_abs() >> DIGIT_BITS == 0 && places <= PLACES).then_some(Self { digits, places })
     }
 
     /// The same number, if it is a short decimal. The fraction is in lowest terms.
@@ -100,9 +102,12 @@ impl Decimal {
     }
 
     /// The numerator's size and the denominator, in lowest terms.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn lowest_terms(self) -> (u128, u128) {
         let size = self.digits.unsigned_abs();
+        if self.places == 0 {
+            return (size, 1);
+        }
         let twos = self.places.min(size.trailing_zeros() as usize);
         let (mut size, mut fives) = (size >> twos, 0);
         while fives < self.places

@@ -5,14 +5,33 @@ use num_bigint::BigInt;
 use num_traits::Signed;
 
 use crate::packed::{Outcome, Stored, Tables};
-use crate::{Distribution, Game, Objective, PlayerId, Profiles, Rational, Rule, State, Table, Tail};
+use crate::{Distribution, Game, Objective, PlayerId, Profiles, Rational, Rule, State, StateId, Table, Tail};
 
 struct Fingerprint(u64);
 
 impl Fingerprint {
+    fn finish(self) -> String {
+        format!("{:016x}", self.0)
+    }
+}
+
+impl Words for Fingerprint {
+    #[inline]
     fn word(&mut self, word: u64) {
         self.0 = (self.0.rotate_left(29) ^ word).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     }
+}
+
+/// Words that are kept, to be taken in many times.
+impl Words for Vec<u64> {
+    fn word(&mut self, word: u64) {
+        self.push(word);
+    }
+}
+
+/// Takes in the words that stand for each part of a game or a list.
+trait Words: Sized {
+    fn word(&mut self, word: u64);
 
     fn count(&mut self, count: usize) {
         self.word(count as u64);
@@ -59,14 +78,17 @@ impl Fingerprint {
 
     /// The same words as `trees` takes in.
     fn packed(&mut self, tables: &Tables) {
-        let mut rows: Vec<&[Outcome]> = Vec::new();
+        let (mut rows, mut shared): (Vec<&[Outcome]>, Vec<u64>) = Default::default();
         for state in tables.outline().state_ids() {
             let counts = tables.outline().counts(state);
             counts.iter().for_each(|&count| self.count(count));
-            for player in 0..counts.len() {
-                let costs = tables.costs(state, PlayerId(player));
-                let leaf = |hash: &mut Self, joint| hash.stored(costs.cost(joint));
-                self.flat_table(&counts[..costs.depth()], 0, &|left, right| costs.same(left, right), &leaf);
+            if tables.shares_costs() && counts == tables.outline().counts(StateId(0)) {
+                if shared.is_empty() {
+                    shared.costs(tables, state);
+                }
+                shared.iter().for_each(|&word| self.word(word));
+            } else {
+                self.costs(tables, state);
             }
             let moves = tables.moves(state);
             rows.clear();
@@ -81,6 +103,15 @@ impl Fingerprint {
                 }
             };
             self.flat_table(&counts[..moves.depth()], 0, &|left, right| rows[left] == rows[right], &leaf);
+        }
+    }
+
+    fn costs(&mut self, tables: &Tables, state: StateId) {
+        let counts = tables.outline().counts(state);
+        for player in 0..counts.len() {
+            let costs = tables.costs(state, PlayerId(player));
+            let leaf = |hash: &mut Self, joint| hash.stored(costs.cost(joint));
+            self.flat_table(&counts[..costs.depth()], 0, &|left, right| costs.same(left, right), &leaf);
         }
     }
 
@@ -108,7 +139,7 @@ impl Fingerprint {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn stored(&mut self, number: Stored<'_>) {
         match number {
             Stored::Fraction(fraction) => self.rational(fraction),
@@ -121,7 +152,7 @@ impl Fingerprint {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn natural(&mut self, number: u128) {
         // The casts take the low word and the high one.
         match (number as u64, (number >> 64) as u64) {
@@ -133,10 +164,6 @@ impl Fingerprint {
 
     fn rule(&mut self, rule: &Rule) {
         rule.entries().iter().for_each(|entry| self.magnitude(entry.limbs().iter().copied()));
-    }
-
-    fn finish(self) -> String {
-        format!("{:016x}", self.0)
     }
 }
 

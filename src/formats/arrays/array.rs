@@ -6,7 +6,7 @@ use gapcert_model::decimal::Decimal;
 use gapcert_model::number::Number;
 use gapcert_model::{Problem, Rational, quoted};
 
-use super::float::{Decimals, half_decimal, with_decimal};
+use super::float::{half_decimal, of_double, of_single, with_decimal};
 
 /// One entry of an array that was given as nested lists.
 #[derive(Debug, Clone, PartialEq)]
@@ -234,33 +234,38 @@ impl<'a> View<'a> {
     }
 
     /// The entry, if it is quick to tell that it is a short decimal. [`Self::number`] reads every entry.
-    #[inline]
-    pub fn decimal(self, known: &mut Decimals) -> Option<Decimal> {
+    #[inline(always)]
+    pub fn decimal(self) -> Option<Decimal> {
         match &self.array.elements {
             Elements::Packed(encoding, bytes) => {
                 let bytes = &bytes[self.offset * encoding.width..][..encoding.width];
                 match (encoding.kind, encoding.width) {
-                    (b'f', 8) => known.of_double(encoding.word(bytes)),
-                    (b'f', 4) => known.of_single(encoding.word(bytes) as u32),
+                    (b'f', 8) => of_double(f64::from_bits(encoding.word(bytes))),
+                    (b'f', 4) => of_single(f32::from_bits(encoding.word(bytes) as u32)),
                     _ => Decimal::new(encoding.integer(bytes)?, 0),
                 }
             }
             Elements::Listed(entries) => match &entries[self.offset] {
                 Entry::Exact(value) => Decimal::of(value),
-                Entry::Float(value) => known.of_double(value.to_bits()),
+                Entry::Float(value) => of_double(*value),
                 Entry::Text(_) => None,
             },
         }
     }
 
     /// The entry, if it is a whole number that is not negative.
-    #[inline]
+    #[inline(always)]
     pub fn index(self) -> Option<usize> {
         if let Elements::Packed(encoding, bytes) = &self.array.elements
             && let Some(integer) = encoding.integer(&bytes[self.offset * encoding.width..][..encoding.width])
         {
             return integer.try_into().ok();
         }
+        self.written_index()
+    }
+
+    #[cold]
+    fn written_index(self) -> Option<usize> {
         super::whole(&self.number().ok()??.to_rational())
     }
 

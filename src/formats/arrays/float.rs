@@ -1,87 +1,76 @@
 //! Binary floats as the shortest decimals that round-trip at their own width, as NumPy prints them.
 
-use gapcert_model::decimal::{Decimal, POWERS_OF_TEN};
+use gapcert_model::decimal::{Decimal, POWERS_OF_FIVE, POWERS_OF_TEN};
+use gapcert_model::number::Number;
 
-/// Turns floats into short decimals, and remembers the recent ones, since most games repeat a few numbers.
-pub struct Decimals(Box<[(u64, Option<Decimal>); SLOTS]>);
-
-const SLOTS: usize = 1 << 6;
-
-impl Default for Decimals {
-    fn default() -> Self {
-        Self(Box::new([(0, Some(Decimal::ZERO)); SLOTS]))
+/// The shortest decimal of a float64, if it is finite and short.
+#[inline]
+pub fn of_double(float: f64) -> Option<Decimal> {
+    let (bits, negative) = (float.to_bits(), float.is_sign_negative());
+    let exponent = (bits >> 52 & 0x7ff) as i32 - 1_075;
+    match float {
+        0.0 => Some(Decimal::ZERO),
+        _ => usual(negative, bits & ((1 << 52) - 1), 52, exponent).or_else(|| with_decimal(float, short_decimal)),
     }
 }
 
-impl Decimals {
-    /// The decimal of the float64 with these bits, if it is finite and short.
-    #[inline]
-    pub fn of_double(&mut self, bits: u64) -> Option<Decimal> {
-        let float = f64::from_bits(bits);
-        if float.is_nan() { None } else { self.remembered(bits, float) }
+/// Likewise for a float32.
+#[inline]
+pub fn of_single(float: f32) -> Option<Decimal> {
+    let (bits, negative) = (u64::from(float.to_bits()), float.is_sign_negative());
+    let exponent = (bits >> 23 & 0xff) as i32 - 150;
+    match float {
+        0.0 => Some(Decimal::ZERO),
+        _ => usual(negative, bits & ((1 << 23) - 1), 23, exponent).or_else(|| with_decimal(float, short_decimal)),
     }
+}
 
-    /// Likewise for a float32.
-    #[inline]
-    pub fn of_single(&mut self, bits: u32) -> Option<Decimal> {
-        // As a float64 this key is a NaN, so it is no key of `of_double`.
-        self.remembered(u64::MAX << 32 | u64::from(bits), f32::from_bits(bits))
+/// The shortest decimal of (2^`width` + `fraction`)·2^`exponent`, for floats of the usual sizes, by Giulietti's
+/// Schubfach. A large game has tens of millions of them, and this is five times faster than going through text.
+///
+/// In units of the first power of ten that is no larger than the floats' spacing, the numbers that round to this
+/// float include an integer, and at most one multiple of ten. That multiple is the shortest if there is one, and
+/// otherwise the nearest integer is. With at most 27 places all of it is exact in 128 bits.
+#[inline]
+fn usual(negative: bool, fraction: u64, width: u32, exponent: i32) -> Option<Decimal> {
+    if !(-89..=-2).contains(&exponent) {
+        return None;
     }
-
-    #[inline]
-    fn remembered(&mut self, key: u64, float: impl zmij::Float) -> Option<Decimal> {
-        let slot = &mut self.0[Self::slot(key)];
-        if slot.0 != key {
-            *slot = (key, with_decimal(float, short_decimal));
+    let (significand, sign) = (1 << width | fraction, if negative { -1 } else { 1 });
+    if fraction == 0 {
+        // Below a power of two the spacing halves. The common ones are short decimals themselves.
+        let halvings = usize::try_from(-exponent - width as i32).ok().filter(|&halvings| halvings <= 8)?;
+        return Decimal::new(sign * POWERS_OF_FIVE[halvings] as i128, halvings);
+    }
+    // 315,653 / 2^20 is near enough to the base-10 logarithm of 2.
+    let mut places = -((exponent * 315_653) >> 20) as usize;
+    let (five, shift) = (POWERS_OF_FIVE[places] as u64, (1 - exponent) as u32 - places as u32);
+    // In units of 2^-shift the float is `scaled`, and its neighbours are 2·`five` away. That is odd and `scaled` even,
+    // so no end of the interval is an integer. The shift is from 2 to 63.
+    let scaled = u128::from(2 * significand) * u128::from(five);
+    let whole = |number: u128| (number >> (shift & 63)) as u64;
+    let (below, above) = (whole(scaled - u128::from(five)), whole(scaled + u128::from(five)));
+    let half = 1_u64 << (shift - 1);
+    let is_tie = scaled as u64 & (2 * half - 1) == half;
+    let nearest = whole(scaled + u128::from(half)) & !u64::from(is_tie);
+    let has_ten = above / 10 * 10 > below;
+    let mut digits = if has_ten { above / 10 } else { nearest };
+    places -= usize::from(has_ten);
+    if digits.is_multiple_of(100) {
+        for zeros in [8, 4, 2] {
+            let power = POWERS_OF_TEN[zeros] as u64;
+            if places >= zeros && digits.is_multiple_of(power) {
+                (digits, places) = (digits / power, places - zeros);
+            }
         }
-        slot.1
     }
-
-    /// Fibonacci hashing.
-    #[inline]
-    fn slot(key: u64) -> usize {
-        (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOTS.ilog2())) as usize
-    }
+    Decimal::new(sign * i128::from(digits), places)
 }
 
-/// Reads what `with_decimal` writes: up to 17 significant digits, perhaps with a sign, a point and an exponent.
-#[inline]
+/// Reads what `with_decimal` writes, if it is finite and short.
+#[cold]
 fn short_decimal(text: &str) -> Option<Decimal> {
-    let (sign, text) = text.as_bytes().strip_prefix(b"-").map_or((1, text.as_bytes()), |rest| (-1, rest));
-    let (whole, rest) = digits(0, text);
-    let fraction = rest.strip_prefix(b".").unwrap_or(rest);
-    let (all, rest) = digits(whole, fraction);
-    let exponent = match rest {
-        [] => 0,
-        [b'e', b'-', size @ ..] => -(digits(0, size).0 as i64),
-        [b'e', b'+', size @ ..] | [b'e', size @ ..] => digits(0, size).0 as i64,
-        _ => return None,
-    };
-    let (digits, places) = (sign * i128::from(all), (fraction.len() - rest.len()) as i64 - exponent);
-    match usize::try_from(places) {
-        Ok(places) => Decimal::new(digits, places),
-        Err(_) => Decimal::new(digits.checked_mul(*POWERS_OF_TEN.get(-places as usize)? as i128)?, 0),
-    }
-}
-
-/// Appends the leading digits to `value`, eight at a time where it can, and returns what follows them.
-#[inline]
-fn digits(mut value: u64, mut text: &[u8]) -> (u64, &[u8]) {
-    const EACH_BYTE: u64 = u64::MAX / 0xff;
-    while let Some((eight, rest)) = text.split_first_chunk()
-        && let eight = u64::from_le_bytes(*eight)
-        // Of the letters that a float is written with, only the digits have 3 as their high half.
-        && eight & (0xf0 * EACH_BYTE) == 0x30 * EACH_BYTE
-    {
-        let ones = eight & (0x0f * EACH_BYTE);
-        let twos = (ones * 10 + (ones >> 8)) & 0x00ff_00ff_00ff_00ff;
-        let fours = (twos * 100 + (twos >> 16)) & 0x0000_ffff_0000_ffff;
-        (value, text) = (value * 100_000_000 + (fours & 0xffff) * 10_000 + (fours >> 32), rest);
-    }
-    while let [digit @ b'0'..=b'9', rest @ ..] = text {
-        (value, text) = (value * 10 + u64::from(digit - b'0'), rest);
-    }
-    (value, text)
+    Decimal::of(&Number::parse(text).ok()?.to_rational())
 }
 
 /// The decimal of a float32 or a float64, or `NaN`, `inf` or `-inf`.
@@ -120,21 +109,24 @@ pub fn half_decimal(bits: u16) -> String {
 
 #[cfg(test)]
 mod tests {
-    use gapcert_model::number::Number;
     use rand::{Rng, SeedableRng};
 
     use super::*;
 
     #[test]
-    fn the_quick_reading_of_a_float_is_the_general_one() {
-        let (mut rng, mut known) = (rand_chacha::ChaCha8Rng::seed_from_u64(1), Decimals::default());
-        let general = |text: &str| Decimal::of(&Number::parse(text).ok()?.to_rational());
-        let special = [0.0, -0.0, 1e15, 1e16, 123456789012345680.0, 1e26, 2e26, 1e-38, 1e-39, f64::NAN, f64::INFINITY];
-        let drawn: Vec<f64> =
-            (0..20_000).map(|_| rng.random_range(-1.0..1.0) * 10_f64.powi(rng.random_range(-30..30))).collect();
-        for float in special.into_iter().chain(drawn) {
-            assert_eq!(known.of_double(float.to_bits()), with_decimal(float, general), "{float:e}");
-            assert_eq!(known.of_single((float as f32).to_bits()), with_decimal(float as f32, general), "{float:e}");
+    fn the_quick_reading_of_a_float_is_its_shortest_decimal() {
+        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        let special = [0.0, -0.0, 1e15, 1e16, 1e26, 2e26, 1e-38, 1e-39, f64::NAN, f64::INFINITY];
+        let powers = (-60..60).map(|power| 2_f64.powi(power)).flat_map(|own| [own.next_down(), own, -own.next_up()]);
+        let mut draw = |case: usize| match case % 3 {
+            0 => rng.random_range(-1.0..1.0) * 10_f64.powi(rng.random_range(-14..18)),
+            1 => f64::from(rng.random_range(-9_999..9_999)) / 10_f64.powi(rng.random_range(0..14)),
+            // Few bits put a float halfway between two decimals.
+            _ => (rng.random::<u64>() >> rng.random_range(11..60)) as f64 / 2_f64.powi(rng.random_range(0..40)),
+        };
+        for float in special.into_iter().chain(powers).chain((0..150_000).map(&mut draw)) {
+            assert_eq!(of_double(float), with_decimal(float, short_decimal), "{float:e}");
+            assert_eq!(of_single(float as f32), with_decimal(float as f32, short_decimal), "{float:e}");
         }
     }
 }

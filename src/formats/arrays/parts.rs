@@ -6,8 +6,6 @@ use gapcert_model::packed::BLOCK;
 use gapcert_model::{Problem, Reading};
 use rayon::prelude::*;
 
-use super::float::Decimals;
-
 /// Parts that are read between two looks at the limits. It also bounds the results that wait to be joined.
 const BATCH: usize = 128;
 
@@ -20,7 +18,7 @@ pub fn blocks(states: usize) -> impl Iterator<Item = Range<usize>> + Clone {
 pub fn in_parts<P: Send + Sync, T: Send>(
     mut parts: impl Iterator<Item = P>,
     reading: &mut Reading,
-    read: impl Fn(&P, &mut Reading, &mut Decimals) -> Result<T, Problem> + Sync,
+    read: impl Fn(&P, &mut Reading) -> Result<T, Problem> + Sync,
     mut keep: impl FnMut(P, T) -> Result<(), Problem>,
 ) -> Result<(), Problem> {
     loop {
@@ -28,11 +26,11 @@ pub fn in_parts<P: Send + Sync, T: Send>(
         if batch.is_empty() {
             return Ok(());
         }
-        let one = |known: &mut Decimals, part: &P| {
+        let one = |part: &P| {
             let mut own = reading.part();
-            (read(part, &mut own, known), own)
+            (read(part, &mut own), own)
         };
-        let results: Vec<_> = batch.par_iter().map_init(Decimals::default, one).collect();
+        let results: Vec<_> = batch.par_iter().map(one).collect();
         for (part, (result, own)) in batch.into_iter().zip(results) {
             reading.absorb(own)?;
             keep(part, result?)?;

@@ -9,7 +9,6 @@ use gapcert_model::{Objective, Problem, Reading, StateId, advance};
 
 use super::array::{Array, View};
 use super::axes::{Axes, ByJoint, at_actions};
-use super::float::Decimals;
 use super::parts::{blocks, in_parts};
 
 pub struct Payoffs<'a> {
@@ -28,7 +27,7 @@ impl Payoffs<'_> {
         in_parts(
             (0..distinct).flat_map(|step| blocks(stored(step)).map(move |states| (step, states))),
             reading,
-            |(step, states), reading, known| self.block(*step, states.clone(), &outlines[*step], reading, known),
+            |(step, states), reading| self.block(*step, states.clone(), &outlines[*step], reading),
             |(step, _), block| {
                 layers[step].push(block);
                 Ok(())
@@ -97,7 +96,6 @@ impl Payoffs<'_> {
         states: Range<usize>,
         outline: &Outline,
         reading: &mut Reading,
-        known: &mut Decimals,
     ) -> Result<CostBlock, Problem> {
         let (payoffs, mut offsets) = (self.at(step), ByJoint::new());
         let (origin, negate) = (payoffs.at(0).at(0), self.objective == Objective::Rewards);
@@ -110,7 +108,7 @@ impl Payoffs<'_> {
                 let first = own.at(state.0).offset;
                 for (joint, offset) in offsets.iter().enumerate() {
                     let entry = self.array.entry(first + offset);
-                    if let Some(payoff) = entry.decimal(known) {
+                    if let Some(payoff) = entry.decimal() {
                         block.push_decimal(if negate { payoff.negated() } else { payoff });
                         continue;
                     }

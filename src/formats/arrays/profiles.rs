@@ -11,7 +11,6 @@ use gapcert_model::{
 use num_traits::One;
 
 use super::array::{Array, View};
-use super::float::Decimals;
 use super::parts::{blocks, in_parts};
 use super::{check_keys, check_numbers, find, is_game_key, is_list_key};
 use crate::formats::swapped;
@@ -60,8 +59,8 @@ fn list(game: &Game, arrays: &[(String, Array)], reading: &mut Reading) -> Resul
     in_parts(
         groups,
         reading,
-        |group, reading, known| {
-            let read = |piece: &Piece| parts.rows(game, piece, &blanks[game.layer_of(piece.step)], reading, known);
+        |group, reading| {
+            let read = |piece: &Piece| parts.rows(game, piece, &blanks[game.layer_of(piece.step)], reading);
             group.iter().map(read).collect::<Result<Vec<_>, _>>()
         },
         |group, read| {
@@ -90,7 +89,6 @@ impl Parts<'_> {
         piece: &Piece,
         blank: &RuleBuilder,
         reading: &mut Reading,
-        known: &mut Decimals,
     ) -> Result<RuleBuilder, Problem> {
         let &Piece { profile, step, ref states } = piece;
         let place = |problem: Problem| {
@@ -107,7 +105,7 @@ impl Parts<'_> {
             for ((player, own), &actions) in game.players().iter().zip(&by_player).zip(outline.counts(state)) {
                 let entries = own.at(state.0);
                 decimals.clear();
-                decimals.extend(entries.parts().take(actions).map_while(|entry| entry.decimal(known)));
+                decimals.extend(entries.parts().take(actions).map_while(|entry| entry.decimal()));
                 if entries.parts().skip(actions).all(View::is_padding) && builder.push_decimals(&mut decimals, reading)
                 {
                     continue;

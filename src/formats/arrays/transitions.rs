@@ -11,7 +11,6 @@ use gapcert_model::{Distribution, Problem, Rational, Reading, StateId, advance};
 
 use super::array::{Array, View, shape_text};
 use super::axes::{Axes, ByJoint, at_actions};
-use super::float::Decimals;
 use super::parts::{blocks, in_parts};
 use super::{check_numbers, find};
 
@@ -156,9 +155,9 @@ impl<'a> Transitions<'a> {
         in_parts(
             (0..distinct).flat_map(|step| blocks(outlines[step].states()).map(move |states| (step, states))),
             reading,
-            |(step, states), reading, known| {
+            |(step, states), reading| {
                 let (step, following) = (*step, outlines[step + usize::from(axes.is_layered())].states());
-                let mut reader = Reader { transitions, axes, step, following, reading, known, row: Default::default() };
+                let mut reader = Reader { transitions, axes, step, following, reading, row: Default::default() };
                 reader.block(states.clone(), &outlines[step])
             },
             |(step, _), block| {
@@ -244,7 +243,6 @@ struct Reader<'a> {
     /// How many states the following step has.
     following: usize,
     reading: &'a mut Reading,
-    known: &'a mut Decimals,
     row: (Vec<(StateId, Decimal)>, Vec<StateId>, Vec<Decimal>),
 }
 
@@ -325,7 +323,7 @@ impl<'a> Reader<'a> {
         let (entries, states, chances) = &mut self.row;
         entries.clear();
         for position in 0..row.length {
-            let chance = line.at(position).decimal(self.known)?;
+            let chance = line.at(position).decimal()?;
             if chance != Decimal::ZERO {
                 entries.push((next(position)?, chance));
             }
@@ -334,7 +332,9 @@ impl<'a> Reader<'a> {
             block.push(&Distribution::END);
             return Some(());
         }
-        entries.sort_unstable_by_key(|entry| entry.0);
+        if !entries.is_sorted_by_key(|entry| entry.0) {
+            entries.sort_unstable_by_key(|entry| entry.0);
+        }
         states.clear();
         chances.clear();
         for &(state, chance) in &*entries {

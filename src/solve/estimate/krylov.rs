@@ -26,11 +26,22 @@ pub struct Chain {
 
 impl Chain {
     pub fn new(moves: &Moves, policy: &[u32]) -> Self {
-        let row = |state: u32| moves.row(state as usize, policy[state as usize] as usize);
+        // The search jumps about, which is much quicker in a copy of just the policy's rows.
+        let (mut firsts, mut all_columns, mut all_chances) = (vec![0], Vec::new(), Vec::new());
+        for (state, &choice) in policy.iter().enumerate() {
+            let (columns, chances) = moves.row(state, choice as usize);
+            all_columns.extend_from_slice(columns);
+            all_chances.extend_from_slice(chances);
+            firsts.push(all_columns.len());
+        }
+        let row = |state: u32| {
+            let entries = firsts[state as usize]..firsts[state as usize + 1];
+            (&all_columns[entries.clone()], &all_chances[entries])
+        };
         let order = leaving_order(moves.states, |state| row(state).0);
         let mut positions = vec![0; moves.states];
         order.iter().zip(0..).for_each(|(&state, position)| positions[state as usize] = position);
-        let entries = order.iter().map(|&state| row(state).0.len()).sum();
+        let entries = all_columns.len();
         let (mut columns, mut chances) = (Vec::with_capacity(entries), Vec::with_capacity(entries));
         let (mut starts, mut factors) = (vec![0], Vec::with_capacity(moves.states));
         for &state in &order {

@@ -12,6 +12,7 @@ mod problem;
 pub mod process;
 mod runs;
 mod scale;
+mod series;
 mod settle;
 pub mod sweep;
 

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use gapcert_model::packed::{BLOCK, Outcome, Stored, Tables};
 use gapcert_model::{Game, PlayerId, Profile, StateId};
+use num_traits::Float;
 use rayon::prelude::*;
 
 use crate::arithmetic::floats::{self, Converter, times};
@@ -47,6 +48,14 @@ pub struct Block {
     pub starts: Vec<usize>,
     pub columns: Vec<u32>,
     pub chances: Vec<f64>,
+    /// The same in single precision, if the horizon is infinite and each state has one row.
+    pub rough: Vec<f32>,
+}
+
+/// A chance in single precision. The smallest become 0, since products that underflow are very slow.
+#[inline]
+pub fn rough(chance: f64) -> f32 {
+    if chance < 1e-12 { 0.0 } else { chance as f32 }
 }
 
 /// One player's expected cost of each row, by block.
@@ -101,19 +110,21 @@ impl Situation<'_> {
         joint
     }
 
-    /// The runs of joint actions, of a table of this depth, in which the player makes this choice.
-    #[inline]
-    fn joints(&self, counts: &[usize], depth: usize, choice: usize) -> impl Iterator<Item = Range<usize>> + use<> {
+    /// Visits the runs of joint actions, of a table of this depth, in which the player makes this choice.
+    #[inline(always)]
+    fn each_run(&self, counts: &[usize], depth: usize, choice: usize, mut visit: impl FnMut(Range<usize>)) {
         let all: usize = counts[..depth].iter().product();
-        let (run, period, first) = match self.role {
+        let (run, period, mut first) = match self.role {
             Role::Chooses(player) if player.0 < depth => {
                 let run: usize = counts[player.0 + 1..depth].iter().product();
                 (run, run * counts[player.0], choice * run)
             }
             _ => (all, all, 0),
         };
-        let firsts = std::iter::successors(Some(first), move |first| Some(first + period).filter(|&next| next < all));
-        firsts.map(move |first| first..first + run)
+        while first < all {
+            visit(first..first + run);
+            first += period;
+        }
     }
 
     fn each_block<T: Send>(&self, build: impl Fn(Range<usize>) -> (T, usize) + Sync) -> (Vec<T>, usize) {
@@ -140,25 +151,38 @@ impl Situation<'_> {
         let room = states.clone().map(|state| tables.moves(StateId(state)).outcomes().len()).sum();
         let (mut columns, mut chances) = (Vec::<u32>::with_capacity(room), Vec::<f64>::with_capacity(room));
         let (mut rows, mut starts, mut terms) = (vec![0], vec![0], 0);
-        let (mut weights, mut by_joint, mut recent) = (Weights::default(), Vec::<&[Outcome]>::new(), [0; RECENT]);
+        let (mut weights, mut recent) = (Weights::default(), [0; RECENT]);
+        // Each outcome's column and discounted chance, and where each joint action's outcomes start.
+        let (mut entries, mut firsts) = (Vec::<(u32, f64)>::new(), Vec::new());
         for state in states.map(StateId) {
             let (counts, moves) = (tables.outline().counts(state), tables.moves(state));
             let weights =
                 self.weigh(state, moves.depth(), if self.rests(state) { 0.0 } else { discount }, &mut weights);
-            by_joint.clear();
-            by_joint.extend(moves.rows());
+            let column = |outcome: &Outcome| outcome.next().map_or(end, |next| next.0) as u32;
+            entries.clear();
+            firsts.clear();
+            if moves.outcomes().len() == weights.len() {
+                // Each joint action has one outcome, which is sure.
+                entries.extend(moves.outcomes().iter().map(column).zip(weights.iter().copied()));
+                firsts.extend(0..=weights.len());
+            } else {
+                firsts.resize(weights.len() + 1, 0);
+                let mut joint = 0;
+                entries.extend(moves.outcomes().iter().zip(1..).map(|(outcome, end)| {
+                    let chance = times(weights[joint], converter.float(moves.chance(*outcome)));
+                    firsts[joint + 1] = end;
+                    joint += usize::from(outcome.is_last());
+                    (column(outcome), chance)
+                }));
+            }
             for choice in 0..self.choices(tables, state) {
                 let (first, mut own_terms) = (columns.len(), 0);
-                for joint in self.joints(counts, moves.depth(), choice).flatten() {
-                    own_terms += by_joint[joint].len();
-                    if weights[joint] == 0.0 {
-                        continue;
-                    }
-                    for &outcome in by_joint[joint] {
-                        let column = outcome.next().map_or(end, |next| next.0) as u32;
-                        let chance = times(weights[joint], converter.float(moves.chance(outcome)));
+                self.each_run(counts, moves.depth(), choice, |joints| {
+                    let entries = &entries[firsts[joints.start]..firsts[joints.end]];
+                    own_terms += entries.len();
+                    for &(column, chance) in entries.iter().filter(|entry| entry.1 > 0.0) {
                         let position = &mut recent[column as usize % RECENT];
-                        if *position >= first && columns.get(*position) == Some(&column) {
+                        if columns.get(*position) == Some(&column) && *position >= first {
                             chances[*position] += chance;
                         } else {
                             *position = columns.len();
@@ -166,7 +190,7 @@ impl Situation<'_> {
                             chances.push(chance);
                         }
                     }
-                }
+                });
                 starts.push(columns.len());
                 terms = terms.max(own_terms);
             }
@@ -174,7 +198,9 @@ impl Situation<'_> {
         }
         columns.shrink_to_fit();
         chances.shrink_to_fit();
-        (Block { rows, starts, columns, chances }, terms)
+        let is_chain = game.horizon().is_none() && starts.len() == rows.len();
+        let rough = if is_chain { chances.iter().copied().map(rough).collect() } else { Vec::new() };
+        (Block { rows, starts, columns, chances, rough }, terms)
     }
 
     /// A player's costs, in the converter's unit.
@@ -191,10 +217,11 @@ impl Situation<'_> {
                 let weights = self.weigh(state, costs.depth(), f64::from(!self.rests(state)), &mut weights);
                 let choices = self.choices(tables, state);
                 for choice in 0..choices {
-                    let dot = |run: Range<usize>| {
-                        weights[run.clone()].iter().zip(&floats[run]).map(|(w, c)| w * c).sum::<f64>()
-                    };
-                    means.push(self.joints(counts, costs.depth(), choice).map(dot).sum());
+                    let mut mean = 0.0;
+                    self.each_run(counts, costs.depth(), choice, |joints| {
+                        mean += weights[joints.clone()].iter().zip(&floats[joints]).map(|(w, c)| w * c).sum::<f64>();
+                    });
+                    means.push(mean);
                 }
                 terms = terms.max(floats.len());
             }
@@ -223,26 +250,27 @@ impl Block {
     }
 
     /// A row times the values.
-    #[inline]
+    #[inline(always)]
     pub fn future(&self, row: usize, values: &[f64]) -> f64 {
         let (columns, chances) = self.row(row);
         dot(columns, chances, values)
     }
 }
 
-/// A sparse row times a vector. Four sums keep a long row from waiting for each addition in turn.
-#[inline]
-pub fn dot(columns: &[u32], chances: &[f64], values: &[f64]) -> f64 {
-    let ((columns, last_columns), (chances, last_chances)) = (columns.as_chunks::<4>(), chances.as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (columns, chances) in columns.iter().zip(chances) {
-        for lane in 0..4 {
-            sums[lane] += chances[lane] * values[columns[lane] as usize];
-        }
+/// A sparse row times a vector. Two sums keep a long row from waiting for each addition in turn.
+#[inline(always)]
+pub fn dot<F: Float>(columns: &[u32], chances: &[F], values: &[F]) -> F {
+    let chances = &chances[..columns.len()];
+    let (mut sums, mut at) = ([F::zero(); 2], 0);
+    while at + 1 < columns.len() {
+        sums[0] = sums[0] + chances[at] * values[columns[at] as usize];
+        sums[1] = sums[1] + chances[at + 1] * values[columns[at + 1] as usize];
+        at += 2;
     }
-    let rest: f64 =
-        last_columns.iter().zip(last_chances).map(|(&column, chance)| chance * values[column as usize]).sum();
-    (sums[0] + sums[1]) + (sums[2] + sums[3]) + rest
+    if at < columns.len() {
+        sums[0] = sums[0] + chances[at] * values[columns[at] as usize];
+    }
+    sums[0] + sums[1]
 }
 
 impl Moves {
@@ -258,6 +286,11 @@ impl Moves {
     pub fn row(&self, state: usize, choice: usize) -> (&[u32], &[f64]) {
         let (block, rows) = self.of(state);
         block.row(rows.start + choice)
+    }
+
+    /// Whether a sweep is too short to be worth sharing between threads.
+    pub fn is_small(&self) -> bool {
+        self.blocks.len() * self.blocks[0].columns.len() < 1 << 15
     }
 
     pub fn has_choices(&self) -> bool {

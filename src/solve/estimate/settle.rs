@@ -2,16 +2,15 @@
 //!
 //! Only the *span* of the residual widens the bounds (MacQueen, 1966), so where play cannot end the values are kept
 //! around 0, and a chain that mixes fast needs few sweeps at any discount. The method is policy iteration, with
-//! each policy evaluated only as far as is worth it: by plain sweeps while they converge fast, and then by
+//! each policy evaluated only as far as is worth it: by `series` while that converges fast, and then by
 //! `krylov`.
 
 use super::krylov::Chain;
 use super::noise::per_step;
+use super::series::Series;
 use super::sweep::{Process, Range};
 use crate::solve::budget::{Budget, Limit};
 
-/// Plain sweeps go on while each leaves at most this share of the span.
-const FAST: f64 = 0.6;
 /// A policy that may still change is evaluated until this share of the span is left.
 const ROUGHLY: f64 = 0.05;
 /// Rounds without a new best after which the floats are taken to have given all that they can.
@@ -62,9 +61,9 @@ impl Settler<'_> {
         let (mut policy, mut earlier) = (vec![0; states], Vec::new());
         let (mut best, mut fruitless, mut mixes_fast) =
             ((Vec::new(), Range { low: -f64::MAX, high: f64::MAX }), 0, true);
-        let mut chain: Option<Chain> = None;
+        let (mut series, mut chain): (Option<Series<'_>>, Option<Chain>) = (None, None);
+        self.process.first(&mut after, &mut policy);
         let limit = loop {
-            self.process.best(&values, &mut after, &mut policy);
             let (residual, noise) = (self.residual(&values, &after), self.noise(size(&values)));
             fruitless = if residual.width() < 0.9 * best.1.width() { 0 } else { fruitless + 1 };
             if residual.width() < best.1.width() {
@@ -83,14 +82,16 @@ impl Settler<'_> {
             let wanted = if is_final { 0.5 * goal } else { (0.5 * goal).max(ROUGHLY * residual.width()) };
             if policy != earlier {
                 earlier.clone_from(&policy);
-                chain = None;
+                (series, chain) = (None, None);
             }
+            let moves = self.process.moves;
+            after.iter_mut().zip(&values).for_each(|(after, before)| *after -= before);
             if mixes_fast {
-                mixes_fast = self.sweep_while_fast(&mut values, &mut after, &mut policy, residual.width(), wanted);
+                let series = series.get_or_insert_with(|| Series::new(moves, &policy));
+                mixes_fast = series.correct(&mut values, &after, residual, self.can_end, wanted);
             } else {
                 let offset = if self.can_end { 0.0 } else { residual.middle() };
-                after.iter_mut().zip(&values).for_each(|(after, before)| *after -= before);
-                let chain = chain.get_or_insert_with(|| Chain::new(self.process.moves, &policy));
+                let chain = chain.get_or_insert_with(|| Chain::new(moves, &policy));
                 chain.correct(&mut values, |state| after[state] - offset, 0.4 * wanted, &|| {
                     self.budget.check().is_err()
                 });
@@ -99,35 +100,10 @@ impl Settler<'_> {
             if !values.iter().all(|value| value.abs() < LARGEST) {
                 (mixes_fast, values) = (true, best.0.clone());
             }
+            self.process.best(&values, &mut after, &mut policy);
         };
         let (values, residual) = best;
         Settled { size: size(&values), values, residual, sweeps: 0, terms: self.process.terms(), limit }
-    }
-
-    /// Takes `after` for the values, and sweeps under the policy until the span is `wanted`. It returns false as
-    /// soon as that proves slow.
-    fn sweep_while_fast(
-        &self,
-        values: &mut Vec<f64>,
-        after: &mut Vec<f64>,
-        policy: &mut [u32],
-        first: f64,
-        wanted: f64,
-    ) -> bool {
-        // The first sweeps may gain little, so each is held only to the rate from one sweep before the start.
-        let (mut span, mut allowed) = (first, first / FAST);
-        loop {
-            std::mem::swap(values, after);
-            self.process.under(values, after, policy);
-            let before = std::mem::replace(&mut span, self.residual(values, after).width());
-            allowed *= FAST;
-            // At the last rate, taking this sweep's result will leave so much.
-            let is_done = span * (span / before).min(1.0) <= wanted || self.budget.check().is_err();
-            if is_done || span > allowed {
-                std::mem::swap(values, after);
-                return is_done;
-            }
-        }
     }
 
     fn centre(&self, values: &mut [f64]) {

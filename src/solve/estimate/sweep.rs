@@ -54,23 +54,27 @@ impl Range {
     }
 }
 
-/// Entries of a matrix that are worth sharing between threads.
-const SHARED: usize = 1 << 15;
-
 impl Process<'_> {
     pub fn terms(&self) -> usize {
         self.moves.terms.max(self.costs.terms)
     }
 
-    /// Gives `visit` each block, with its costs and its part of `out` and of `policy`.
-    fn each_block(
-        &self,
-        out: &mut [f64],
-        policy: &mut [u32],
-        visit: impl Fn(&Block, &[f64], &mut [f64], &mut [u32]) + Sync,
-    ) {
+    /// Writes each state's least sum of a cost and a `future`, and the first choice that attains it.
+    #[inline(always)]
+    fn least(&self, out: &mut [f64], policy: &mut [u32], future: impl Fn(&Block, usize) -> f64 + Sync) {
+        let visit = |block: &Block, costs: &[f64], out: &mut [f64], policy: &mut [u32]| {
+            for ((out, chosen), rows) in out.iter_mut().zip(policy).zip(block.rows.windows(2)) {
+                let (mut least, mut best) = (f64::INFINITY, 0);
+                for (row, choice) in (rows[0]..rows[1]).zip(0..) {
+                    let total = costs[row] + future(block, row);
+                    best = std::hint::select_unpredictable(total < least, choice, best);
+                    least = if total < least { total } else { least };
+                }
+                (*out, *chosen) = (least, best);
+            }
+        };
         let (blocks, costs, out) = (&self.moves.blocks, &self.costs.blocks, &mut out[..self.moves.states]);
-        if blocks.len() * blocks[0].columns.len() < SHARED {
+        if self.moves.is_small() {
             let parts = blocks.iter().zip(costs).zip(out.chunks_mut(BLOCK)).zip(policy.chunks_mut(BLOCK));
             parts.for_each(|(((block, costs), out), policy)| visit(block, costs, out, policy));
         } else {
@@ -79,28 +83,14 @@ impl Process<'_> {
         }
     }
 
-    /// Writes each state's least total, and the first choice that attains it.
+    /// One Bellman step: writes each state's least total, and the first choice that attains it.
     pub fn best(&self, later: &[f64], out: &mut [f64], policy: &mut [u32]) {
-        self.each_block(out, policy, |block, costs, out, policy| {
-            for (position, (out, chosen)) in out.iter_mut().zip(policy).enumerate() {
-                let (mut least, mut best) = (f64::INFINITY, 0);
-                for (row, choice) in block.rows(position).zip(0..) {
-                    let total = costs[row] + block.future(row, later);
-                    (least, best) = if total < least { (total, choice) } else { (least, best) };
-                }
-                (*out, *chosen) = (least, best);
-            }
-        });
+        self.least(out, policy, |block, row| block.future(row, later));
     }
 
-    /// Writes each state's total under a policy, which is left as it is.
-    pub fn under(&self, later: &[f64], out: &mut [f64], policy: &mut [u32]) {
-        self.each_block(out, policy, |block, costs, out, policy| {
-            for (position, (out, &chosen)) in out.iter_mut().zip(&*policy).enumerate() {
-                let row = block.rows[position] + chosen as usize;
-                *out = costs[row] + block.future(row, later);
-            }
-        });
+    /// The same, if the later values are all 0.
+    pub fn first(&self, out: &mut [f64], policy: &mut [u32]) {
+        self.least(out, policy, |_, _| 0.0);
     }
 
     /// The total of every row, state by state.
