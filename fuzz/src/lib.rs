@@ -23,7 +23,7 @@ fn options(choice: usize) -> ReadOptions {
 }
 
 fn written(game: &Game, profiles: Option<&Profiles>, format: Format) -> Option<Vec<u8>> {
-    let (_, fill) = encode(game, profiles, format, false).ok()?;
+    let (_, fill) = encode(game, profiles, format, &Default::default()).ok()?;
     let mut bytes = Vec::new();
     fill(&mut bytes).unwrap();
     Some(bytes)

@@ -42,6 +42,26 @@ def pack(what: str, arrays: Mapping[str, ArrayLike]) -> list[_native.Given]:
     return packed
 
 
+def compressed_rows(matrix: Any) -> dict[str, ArrayLike]:
+    """A SciPy sparse matrix of transitions as flat arrays. Entries that it holds twice are added exactly, not here."""
+    import numpy as np
+
+    if len(matrix.shape) != 2 or matrix.shape[0] % matrix.shape[1]:
+        cause = "expected one row for each state and joint action, and one column for each state"
+        raise refusal("the game", f"transitions: {cause}, found the shape {matrix.shape}")
+    if matrix.format == "csr":
+        starts, states, chances = matrix.indptr, matrix.indices[: matrix.nnz], matrix.data[: matrix.nnz]
+    else:
+        entries = matrix.tocoo()
+        order = np.argsort(entries.row, kind="stable")
+        starts = np.searchsorted(entries.row[order], np.arange(matrix.shape[0] + 1))
+        states, chances = entries.col[order], entries.data[order]
+    # An array may not be empty, and a last entry of 0 changes no row.
+    starts = np.append(starts[:-1], starts[-1] + 1)
+    states, chances = np.append(states, states.dtype.type(0)), np.append(chances, chances.dtype.type(0))
+    return {"next_starts": starts, "next_states": states, "next_chances": chances}
+
+
 def _pack(name: str, value: ArrayLike) -> _native.Given:
     blocks: list[NDArray[Any]] = []
     shape = _blocks(value, blocks, 0)

@@ -76,6 +76,7 @@ def extract(
     certify: bool = False,
     epsilon: Number | None = None,
     tolerance: Number | None = None,
+    fast: bool = False,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
     threads: int | None = None,
@@ -86,10 +87,10 @@ def extract(
         discount, finite: The list is for this embedding of that game.
         rank: Also list this many of the best candidates.
         certify: Also find the list's own gap, and the Nash gap that it promises.
-        epsilon, tolerance, time_limit, memory_limit, threads: For that gap, as for `gapcert.certify`.
+        epsilon, tolerance, fast, time_limit, memory_limit, threads: For that gap, as for `gapcert.certify`.
     """
-    goals = limits(epsilon, tolerance, time_limit, memory_limit, threads)
-    if not certify and any(value is not None for value in vars(goals).values()):
+    goals = limits(epsilon, tolerance, time_limit, memory_limit, threads, fast)
+    if not certify and goals != limits(None, None, None, None, None, False):
         raise UsageError("goals and limits need certify=True")
     game, listed = natives(bimatrix, profiles)
     options = whole("horizon", horizon), embedding(discount, finite), _numbers.optional_whole("rank", rank)

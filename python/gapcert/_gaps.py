@@ -74,6 +74,7 @@ class Limits:
     time_limit: float | None
     memory_limit: int | None
     threads: int | None
+    fast: bool = False
 
 
 def limits(
@@ -82,6 +83,7 @@ def limits(
     time_limit: float | None,
     memory_limit: int | str | None,
     threads: int | None,
+    fast: bool,
 ) -> Limits:
     if time_limit is not None and (math.isnan(time_limit) or time_limit < 0):
         raise UsageError("time_limit: expected at least 0 seconds")
@@ -93,6 +95,7 @@ def limits(
         time_limit,
         _numbers.optional_whole("memory_limit", memory_limit),
         _numbers.optional_whole("threads", threads),
+        bool(fast),
     )
 
 
@@ -102,6 +105,7 @@ def certify(
     *,
     epsilon: Number | None = None,
     tolerance: Number | None = None,
+    fast: bool = False,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
     threads: int | None = None,
@@ -113,14 +117,17 @@ def certify(
     Args:
         epsilon: Decide whether the gap is at most this, and stop once that is known.
         tolerance: Stop once the bounds on the gap are no further apart than this.
+        fast: Prove bounds, and make no attempt at long exact numbers. Without `epsilon` or `tolerance`, aim for a
+            width of 1e-9 times the range of the values.
         time_limit: Seconds. The default is 60, or none with a `tolerance`.
-        memory_limit: Bytes, or a size such as "8G". The default is 3 GiB.
+        memory_limit: Bytes, or a size such as "8G", for the job with its game and list. By default the search may
+            use 3 GiB, and the rest what the machine has.
         threads: The default is one per core.
 
     Raises:
         LimitError: A limit came before there were any bounds.
     """
-    options = limits(epsilon, tolerance, time_limit, memory_limit, threads)
+    options = limits(epsilon, tolerance, time_limit, memory_limit, threads, fast)
     forms, certificate = _native.certify(*natives(game, profiles), options)
     return Certified(*forms, Certificate(certificate))
 

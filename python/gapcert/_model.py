@@ -63,6 +63,8 @@ class Game:
         costs: ArrayLike = None,
         rewards: ArrayLike = None,
         transitions: ArrayLike = None,
+        next_states: ArrayLike = None,
+        next_chances: ArrayLike = None,
         horizon: ArrayLike = None,
         discount: ArrayLike = None,
         initial: ArrayLike = None,
@@ -73,16 +75,27 @@ class Game:
 
         Args:
             costs, rewards: One of them, as `[player, state, a_1, …, a_m]` if there is a `horizon`, and otherwise
-                with a leading `[step]` axis.
+                with a leading `[step]` axis. A state axis of length 1 stands for every state.
             transitions: `[state, a_1, …, a_m, next state]`, or with a leading `[step]` axis. A row of zeros ends
-                play. A game of one step needs none.
+                play. A game of one step needs none. It may also be a SciPy sparse matrix, with one row for each state
+                and joint action in C order.
+            next_states, next_chances: In place of `transitions`, each `[state, a_1, …, a_m, k]` or with a leading
+                `[step]` axis. Entries for one state add up. Without chances moves are certain, and there is no `k`.
             horizon: The number of steps, or `math.inf`.
             discount: In (0, 1], and 1 by default.
             initial: A state's index, 0 by default, or a distribution.
         """
-        arrays = {"costs": costs, "rewards": rewards, "transitions": transitions}
+        arrays = {"costs": costs, "rewards": rewards}
+        moves = {"transitions": transitions, "next_states": next_states, "next_chances": next_chances}
+        if hasattr(transitions, "tocsr") and next_states is None and next_chances is None:
+            moves = _arrays.compressed_rows(transitions)
+        arrays |= moves
         arrays |= {"horizon": horizon, "discount": discount, "initial": initial}
-        return cls(_native.Game.from_arrays(_arrays.pack("the game", arrays), reading(strict, sum_tolerance)))
+        native = _native.Game.from_arrays(_arrays.pack("the game", arrays), reading(strict, sum_tolerance))
+        if "next_starts" in arrays and transitions.shape[1] != native.most_states():
+            cause = f"expected one column for each of the {native.most_states()} states, found {transitions.shape[1]}"
+            raise _arrays.refusal("the game", f"transitions: {cause}")
+        return cls(native)
 
     @classmethod
     def from_json(
@@ -98,13 +111,20 @@ class Game:
         """Read JSON, `.npz`, `.nfg` or a table. `count_from` settles a table that could count from 0 or from 1."""
         return cls(_native.Game.load(path, reading(strict, sum_tolerance, False, count_from)))
 
-    def save(self, path: Path, *, allow_rounding: bool = False) -> None:
-        """Write the format of the name's extension, whole or not at all. Only `.npz` can need rounding."""
-        self._native.save(path, allow_rounding)
+    def save(self, path: Path, *, allow_rounding: bool = False, sparse: bool = False) -> None:
+        """Write the format of the name's extension, whole or not at all. Only `.npz` can need rounding.
 
-    def to_arrays(self, *, exact: bool = True) -> dict[str, NDArray[Any]]:
-        """The keywords of `from_arrays`, as arrays of `Fraction`s, or else of the nearest floats. NaN is padding."""
-        return _arrays.unpack(self._native.to_arrays(exact))
+        `sparse` is as for `to_arrays`.
+        """
+        self._native.save(path, allow_rounding, sparse)
+
+    def to_arrays(self, *, exact: bool = True, sparse: bool = False) -> dict[str, NDArray[Any]]:
+        """The keywords of `from_arrays`, as arrays of `Fraction`s, or else of the nearest floats. NaN is padding.
+
+        The transitions are `next_states` and `next_chances` if `sparse` is true, if they were given in a sparse
+        form, or if a dense array would pass 2 GiB.
+        """
+        return _arrays.unpack(self._native.to_arrays(exact, sparse))
 
     def to_json(self) -> str:
         """The game in the JSON format."""

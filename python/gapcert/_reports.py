@@ -108,6 +108,11 @@ class PlayerReport(View):
         return _numbers.result(self._record["value"])
 
     @cached_property
+    def value_error(self) -> Fraction:
+        """The true value is within this of `value`. It is 0 if `value` is exact."""
+        return _numbers.result(self._record.get("value_error", "0"))
+
+    @cached_property
     def gap(self) -> Enclosure:
         """What the best deviation gains, in the game's own units. It can be negative."""
         return Enclosure(self._record["gap"])
@@ -154,6 +159,11 @@ class Report(Result):
     def gap(self) -> Enclosure:
         """The largest player's gap."""
         return Enclosure(self._record["gap"])
+
+    @cached_property
+    def gap_sum(self) -> Enclosure:
+        """The sum of the players' gaps, each first raised to 0. OpenSpiel calls it NashConv or `cce_dist`."""
+        return Enclosure(self._record["gap_sum"])
 
     @property
     def verdict(self) -> Verdict | None:

@@ -89,6 +89,7 @@ def audit(
     at: Iterable[int] = (),
     epsilon: Number | None = None,
     tolerance: Number | None = None,
+    fast: bool = False,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
     threads: int | None = None,
@@ -109,7 +110,7 @@ def audit(
         runs: A list of profiles or its file; or several of those, in a sequence or in a dict by name.
         every: Certify the prefixes whose length is a multiple of this, and the whole run.
         at: Certify the prefixes of these lengths instead, and the whole run.
-        epsilon, tolerance, time_limit, memory_limit, threads: As for `certify`, for each checkpoint.
+        epsilon, tolerance, fast, time_limit, memory_limit, threads: As for `certify`, for each checkpoint.
         block_length: The episodes that each profile stands for.
         eta0: Give the theorem's bound for runs of the full-feedback learner at this base step size.
         resume: A folder that keeps finished checkpoints, so that no later task or call repeats them.
@@ -137,7 +138,7 @@ def audit(
         _numbers.optional("eta0", eta0),
         None if resume is None else os.path.abspath(resume),
         None if certificates is None else os.path.abspath(certificates),
-        limits(epsilon, tolerance, time_limit, memory_limit, threads),
+        limits(epsilon, tolerance, time_limit, memory_limit, threads, fast),
     )
     _native.check_audit(settings)
     options = reading(strict, sum_tolerance, fill_missing, count_from)

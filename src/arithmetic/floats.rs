@@ -75,6 +75,7 @@ pub fn shares<'a>(row: &'a Row<'_>) -> impl Iterator<Item = f64> + 'a {
 /// The product of two chances.
 #[inline]
 pub fn times(left: f64, right: f64) -> f64 {
+    // Each factor is 0 or at least `TINY`, whose square is still a float.
     let product = left * right;
-    if product >= TINY { product } else { TINY * f64::from(left > 0.0 && right > 0.0) }
+    if product > 0.0 && product < TINY { TINY } else { product }
 }

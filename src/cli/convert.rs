@@ -24,6 +24,9 @@ pub struct Convert {
     /// Round numbers that no float stands for, such as 1/3, instead of refusing to write .npz
     #[arg(long)]
     allow_rounding: bool,
+    /// Write a game's transitions to .npz as next_states and next_chances [default: if read so, or if large]
+    #[arg(long)]
+    sparse: bool,
     #[command(flatten)]
     style: Style,
     #[command(flatten)]
@@ -35,7 +38,7 @@ impl Convert {
         let (profiles, outputs) = (self.profiles.as_deref(), [Some(self.output.as_path())]);
         check_paths(&[self.game.as_path()].into_iter().chain(profiles).collect::<Vec<_>>(), &outputs)?;
         let printer = self.style.printer(&outputs)?;
-        let saving = SaveOptions { format: self.to, allow_rounding: self.allow_rounding };
+        let saving = SaveOptions { format: self.to, allow_rounding: self.allow_rounding, sparse: self.sparse };
         let converted = formats::convert(&self.game, profiles, &self.output, &self.read.options(), &saving)?;
         printer.print(|| converted.json(), || converted.text())?;
         Ok(Exit::Done)

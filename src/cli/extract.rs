@@ -49,15 +49,20 @@ impl Extract {
         let outputs = [self.output.as_deref(), self.certificate.as_deref()];
         check_paths(&[&self.bimatrix, &self.profiles], &outputs)?;
         let printer = self.style.printer(&outputs)?;
-        let bimatrix = self.read.game(&self.bimatrix)?;
+        let limits = self.limits.limits();
+        let bimatrix = self.limits.read(limits, &self.bimatrix, || self.read.game(&self.bimatrix))?;
         let extractor = Extractor::new(&bimatrix, self.horizon, self.embedding.embedding().as_ref());
         let extractor = extractor.map_err(|error| in_file(&self.bimatrix, error))?;
-        let profiles = self.read.profiles(extractor.game(), &self.profiles).map_err(|error| self.hint(error))?;
+        let profiles = self
+            .limits
+            .read(limits, &self.profiles, || self.read.profiles(extractor.game(), &self.profiles))
+            .map_err(|error| self.hint(error))?;
         let extraction = extractor.extract(&profiles)?;
         let pair_file = self.output.as_ref().map(|path| ready(&bimatrix, Some(&extraction.pair), path)).transpose()?;
         let certify = || {
             let mut options = self.limits.options();
             let _line = progress::Line::follow(&mut options);
+            let _watch = limits.while_solving(options.interrupt.clone());
             extractor.certify(&profiles, &options)
         };
         let certified = self.certify.then(certify).transpose()?;

@@ -108,7 +108,7 @@ pub fn ready<'a>(
     path: &'a Path,
 ) -> Result<impl FnOnce() -> Result<(), Error> + 'a, Error> {
     let refusal = |problem| Error::Usage(format!("cannot write {}: {problem}", files::output_name(path)));
-    let (_, fill) = encode(game, profiles, Format::of_path(path)?, false).map_err(refusal)?;
+    let (_, fill) = encode(game, profiles, Format::of_path(path)?, &Default::default()).map_err(refusal)?;
     Ok(move || files::write(path, fill))
 }
 

@@ -4,22 +4,30 @@
 //! rest describes its deviation, in floats, and proves nothing. Only the certificate's format is
 //! relied on, so a certificate from any solver can be explained.
 
+mod histories;
+mod markov;
 mod outlook;
+mod site;
 mod walk;
 
-use gapcert_model::{Game, Objective, PlayerId, Profile, Profiles, Rational, quoted, suggestion};
+use gapcert_model::{Game, Objective, PlayerId, Profile, Profiles, Rational, StateId, quoted, suggestion};
 use num_traits::Zero;
 
-use self::outlook::{HELD, Outlook, refuse_past};
-use self::walk::{Visit, Walk};
+use self::histories::{Deviation, Visit};
+use self::markov::Markov;
+use self::outlook::{HELD, Outlook};
+use self::walk::Walk;
 use crate::arithmetic::{to_float, vector};
 use crate::learn::CostScale;
 use crate::outcome::exceeds;
 use crate::reduce::extremes;
+use crate::solve::{markov_gains, refuse_past};
 use crate::{Certificate, CheckOptions, Error, Report, check};
 
 /// The most histories that are listed.
 const HISTORIES: usize = 100_000;
+/// The most places that are listed for a Markov deviation, which may reach millions.
+const PLACES: usize = 100_000;
 
 #[derive(Debug, Clone)]
 pub struct ExplainOptions {
@@ -37,12 +45,16 @@ pub struct Explanation {
     pub objective: Objective,
     /// The deviator.
     pub player: String,
-    /// What the deviation gains: the sum over `places`.
+    /// What the deviation gains: the sum over `steps`.
     pub gain: f64,
     /// The range of the deviator's costs at one step, which sets the size of rounding errors.
     pub unit: f64,
+    /// Each step that the deviation reaches, from 0, with its part of the gain.
+    pub steps: Vec<(usize, f64)>,
     /// In the order of play.
     pub places: Vec<Place>,
+    /// How many places were left out, as their gains are the smallest, and those gains' sum.
+    pub other_places: (usize, f64),
     /// If the horizon is infinite, the step of `places` that stands for all later ones too.
     pub tail: Option<usize>,
     /// The most likely first.
@@ -99,28 +111,91 @@ pub fn explain(
     let (numbers, played): (Vec<usize>, Vec<&Profile>) =
         profiles.all().iter().enumerate().filter(|(_, profile)| !profile.weight.is_zero()).unzip();
     refuse_past("numbers", (options.histories * played.len()) as f64, HELD)?;
-    let (proof, scale) = (&certificate.players()[player.0], CostScale::of_player(game, player));
-    let (tail, span) = (proof.tail_step(), to_float(&scale.span));
-    let outlook = Outlook::new(game, &played, player, tail, &scale)?;
-    let walk = Walk { outlook: &outlook, plan: proof.plan.as_ref().expect("a plan"), weights: &shares(&played) };
+    let (proof, weights) = (&certificate.players()[player.0], shares(&played));
+    let teller = Teller { game, player, numbers, histories: options.histories, report };
+    if let Some(plan) = &proof.plan {
+        let (tail, scale) = (proof.tail_step(), CostScale::of_player(game, player));
+        let exact = proof.tail.iter().flat_map(|tail| tail.steps.iter().flatten());
+        let estimated = proof.estimate.iter().flat_map(|estimate| &estimate.tail).flat_map(|tail| &tail.steps);
+        let outlook =
+            Outlook::new(game, &played, player, (tail, exact.chain(estimated).flatten().copied().max()), &scale)?;
+        let walk = Walk { outlook: &outlook, plan, weights: &weights };
+        let gains = walk.gains(tail.unwrap_or(usize::MAX))?;
+        return Ok(teller.tell(&walk, gains.into_iter().collect(), usize::MAX, to_float(&scale.span), tail));
+    }
+    let rules = proof.estimate.as_ref().map_or(&[][..], |estimate| &estimate.markov);
+    let gains = markov_gains(game, profiles, player, rules)?;
+    let markov = Markov { game, profiles: &played, player, weights: &weights, gains: &gains, knows: rules.is_empty() };
+    let reached = gains.shares.iter().enumerate().flat_map(|(step, shares)| {
+        shares.iter().enumerate().filter_map(move |(state, share)| Some(((step, state), (*share)?)))
+    });
+    let tail = game.horizon().is_none().then(|| gains.shares.len() - 1);
+    Ok(teller.tell(&markov, reached.collect(), PLACES, gains.unit, tail))
+}
 
-    let place = |((step, state), gain): ((usize, usize), f64)| Place {
-        step,
-        state: game.states(step)[state].name.clone(),
-        gain: gain * span,
-    };
-    let places: Vec<Place> = walk.gains(tail.unwrap_or(usize::MAX))?.into_iter().map(place).collect();
-    let (visits, has_more_histories) = walk.likeliest(options.histories);
-    let observed = |(before, signal): (usize, usize)| -> Vec<_> {
-        let Visit { step, state, .. } = visits[before];
-        let named = |(other, action): (PlayerId, usize)| {
-            (game.players()[other.0].name.clone(), game.states(step)[state].actions[other.0].name(action))
+/// Puts a deviation into words.
+struct Teller<'a> {
+    game: &'a Game,
+    player: PlayerId,
+    /// The positions in the list of the profiles of positive weight.
+    numbers: Vec<usize>,
+    histories: usize,
+    report: Report,
+}
+
+impl Teller<'_> {
+    /// `gains` are by step and state, in order and in units of `unit`. The `most` largest are listed.
+    fn tell(
+        self,
+        deviation: &dyn Deviation,
+        mut gains: Vec<((usize, usize), f64)>,
+        most: usize,
+        unit: f64,
+        tail: Option<usize>,
+    ) -> Explanation {
+        let sum = |gains: &[(_, f64)]| gains.iter().map(|(_, gain)| gain * unit).sum::<f64>();
+        let steps: Vec<(usize, f64)> =
+            gains.chunk_by(|a, b| a.0.0 == b.0.0).map(|own| (own[0].0.0, sum(own))).collect();
+        let mut other_places = (0, 0.0);
+        if gains.len() > most {
+            gains.select_nth_unstable_by(most, |a, b| b.1.abs().total_cmp(&a.1.abs()));
+            other_places = (gains.len() - most, sum(&gains[most..]));
+            gains.truncate(most);
+            gains.sort_unstable_by_key(|(place, _)| *place);
+        }
+        let place = |((step, state), gain): ((usize, usize), f64)| Place {
+            step,
+            state: self.game.state_name(step, StateId(state)).into_owned(),
+            gain: gain * unit,
         };
-        outlook.site(step, state).observed(signal).into_iter().map(named).collect()
-    };
-    let history = |&Visit { after, step, state, ref mass, knows, action }: &Visit| {
-        let (own, rows, chance) = (&game.states(step)[state], &outlook.site(step, state).own, vector::sum(mass));
-        let (likeliest, weight) = vector::argmax(mass);
+        let (visits, has_more_histories) = deviation.likeliest(self.histories);
+        Explanation {
+            objective: self.game.objective(),
+            player: self.game.players()[self.player.0].name.clone(),
+            gain: steps.iter().map(|(_, gain)| gain).sum(),
+            unit,
+            histories: visits.iter().map(|visit| self.history(deviation, &visits, visit, unit)).collect(),
+            places: gains.into_iter().map(place).collect(),
+            report: self.report,
+            steps,
+            other_places,
+            tail,
+            has_more_histories,
+        }
+    }
+
+    fn history(&self, deviation: &dyn Deviation, visits: &[Visit], visit: &Visit, unit: f64) -> History {
+        let (game, player, &Visit { after, step, state, ref mass, knows, action }) = (self.game, self.player, visit);
+        let observed = |(before, signal): (usize, usize)| -> Vec<_> {
+            let Visit { step, state, .. } = visits[before];
+            let earlier = game.unpacked(step, StateId(state));
+            let named = |(other, action): (PlayerId, usize)| {
+                (game.players()[other.0].name.clone(), earlier.actions[other.0].name(action))
+            };
+            deviation.site(step, state).observed(signal).into_iter().map(named).collect()
+        };
+        let (own, chance, (likeliest, weight)) =
+            (game.unpacked(step, StateId(state)), vector::sum(mass), vector::argmax(mass));
         History {
             after: after.map(|(before, _)| before),
             observed: after.map(observed).unwrap_or_default(),
@@ -128,23 +203,12 @@ pub fn explain(
             state: own.name.clone(),
             chance,
             action: (player.0 < own.depth()).then(|| own.actions[player.0].name(action)),
-            listed_chance: vector::dot(mass, &rows[action]) / chance,
-            gain: walk.gain(step, state, action, mass) * span,
-            likeliest: (numbers[likeliest], weight / chance),
+            listed_chance: vector::dot(mass, &deviation.site(step, state).own[action]) / chance,
+            gain: deviation.gain(step, state, action, mass) * unit,
+            likeliest: (self.numbers[likeliest], weight / chance),
             knows,
         }
-    };
-    Ok(Explanation {
-        objective: game.objective(),
-        player: game.players()[player.0].name.clone(),
-        gain: places.iter().map(|place| place.gain).sum(),
-        unit: span,
-        histories: visits.iter().map(history).collect(),
-        report,
-        places,
-        tail,
-        has_more_histories,
-    })
+    }
 }
 
 fn find_player(game: &Game, wanted: &str) -> Result<PlayerId, Error> {

@@ -4,32 +4,20 @@
 //! saves if the player takes it once and then follows the profile again. The *best* action is that
 //! of a player who knows the profile, which is what a plan's `known` nodes stand for.
 
-use gapcert_model::{Game, PlayerId, Profile, StateId, advance};
+use gapcert_model::{Game, PlayerId, Profile};
 
+use super::site::{Site, signal_counts};
 use crate::Error;
 use crate::arithmetic::{to_float, vector};
 use crate::learn::CostScale;
-use crate::learn::environment::{Environment, Move, row_to_floats};
+use crate::learn::environment::{Environment, Move};
+use crate::solve::refuse_past;
 
 /// The most floats that are held, and the most operations on them.
 pub const HELD: f64 = (1 << 27) as f64;
 pub const WORK: f64 = 5e10;
 /// An infinite horizon is followed until the discount leaves less than this.
 const NEGLIGIBLE: f64 = 1e-14;
-
-/// What the others do at one state. Signals are numbered as in certificates.
-#[derive(Debug)]
-pub struct Site {
-    /// By player: how many actions a signal tells apart, which is 1 if it leaves the player out.
-    pub counts: Vec<usize>,
-    /// By signal, then profile.
-    pub chances: Vec<Vec<f64>>,
-    /// The player's own rows, by action, then profile. There is one action if the choice changes nothing.
-    pub own: Vec<Vec<f64>>,
-    /// A joint action's position in the state's tables is its signal's, plus `stride` for each own action.
-    positions: Vec<usize>,
-    stride: usize,
-}
 
 #[derive(Debug)]
 pub struct Choices {
@@ -58,25 +46,20 @@ pub struct Outlook {
     choices: Vec<Vec<Choices>>,
 }
 
-pub fn refuse_past(what: &str, found: f64, limit: f64) -> Result<(), Error> {
-    if found <= limit {
-        return Ok(());
-    }
-    Err(Error::Usage(format!("this explanation needs about {found:.1e} {what}, and the limit is {limit:.1e}")))
-}
-
 impl Outlook {
-    /// `tail` is the certificate's step that stands for all later ones, if the horizon is infinite.
+    /// `tail` is the certificate's step that stands for all later ones, if the horizon is infinite. Without
+    /// a discount, play is expected to end within `most_steps` of it.
     pub fn new(
         game: &Game,
         profiles: &[&Profile],
         player: PlayerId,
-        tail: Option<usize>,
+        (tail, most_steps): (Option<usize>, Option<u64>),
         scale: &CostScale,
     ) -> Result<Self, Error> {
         let distinct = game.horizon().or(tail.map(|tail| tail + 1)).expect("a checked certificate has a tail");
         let discount = to_float(game.discount());
-        let rounds = if tail.is_some() { (NEGLIGIBLE.ln() / discount.ln()).abs().ceil() } else { 0.0 };
+        let decay = most_steps.map_or(discount.ln(), |steps| 1.0 / (steps + 1) as f64);
+        let rounds = if tail.is_some() { (NEGLIGIBLE.ln() / decay).abs().ceil() } else { 0.0 };
         let listed = profiles.iter().map(|profile| profile.layers.len()).max().unwrap_or(0);
         let staged = if game.is_stationary() { distinct.min(listed + 1) } else { distinct };
         let counts: Vec<Vec<_>> = (0..staged)
@@ -139,7 +122,7 @@ impl Outlook {
     /// The player's cost, and where play goes.
     pub fn outcome(&self, step: usize, state: usize, action: usize, signal: usize) -> (f64, &Move) {
         let (site, stage) = (self.site(step, state), &self.environment.stages(step)[state]);
-        let joint = site.positions[signal] + action * site.stride;
+        let joint = site.joint(action, signal);
         (stage.costs[joint * site.counts.len() + self.player.0], &stage.moves[stage.next[joint] as usize])
     }
 
@@ -176,64 +159,5 @@ impl Outlook {
         let best: Vec<usize> = (0..profiles).map(best).collect();
         let informed = best.iter().enumerate().map(|(t, &action)| told[action][t]).collect();
         (Values { followed, informed }, Choices { gains, best })
-    }
-}
-
-/// A signal has the actions of the others who affect the state, or whose rows differ between profiles.
-fn signal_counts(game: &Game, profiles: &[&Profile], player: PlayerId, step: usize, state: usize) -> Vec<usize> {
-    let (own, state) = (&game.states(step)[state], StateId(state));
-    let depth = own.depth();
-    let varies = |other| {
-        profiles
-            .iter()
-            .any(|profile| profile.row(game, step, state, other) != profiles[0].row(game, step, state, other))
-    };
-    let sends = |other: PlayerId| other != player && (other.0 < depth || varies(other));
-    game.player_ids().map(|other| if sends(other) { own.actions[other.0].count() } else { 1 }).collect()
-}
-
-impl Site {
-    fn new(
-        game: &Game,
-        profiles: &[&Profile],
-        player: PlayerId,
-        (step, state): (usize, usize),
-        counts: Vec<usize>,
-    ) -> Self {
-        let all = game.states(step)[state].action_counts();
-        let deciding = &all[..game.states(step)[state].depth()];
-        let by_action = |who: usize, matters: bool| -> Vec<Vec<f64>> {
-            if !matters {
-                return vec![vec![1.0; profiles.len()]];
-            }
-            let row = |profile: &&Profile| row_to_floats(&profile.row(game, step, StateId(state), PlayerId(who)));
-            let rows: Vec<_> = profiles.iter().map(row).collect();
-            (0..all[who]).map(|action| rows.iter().map(|row| row[action]).collect()).collect()
-        };
-        let mut chances = by_action(0, false);
-        for other in (0..counts.len()).filter(|&other| counts[other] > 1) {
-            let rows = by_action(other, true);
-            let times = |left: &[f64], right: &[f64]| left.iter().zip(right).map(|(a, b)| a * b).collect();
-            chances = chances.iter().flat_map(|chances| rows.iter().map(|row| times(chances, row))).collect();
-        }
-        let mut joint = vec![0; counts.len()];
-        let position = |_| {
-            let position = deciding.iter().zip(&joint).fold(0, |position, (count, action)| position * count + action);
-            advance(&mut joint, &counts);
-            position
-        };
-        let positions = (0..chances.len()).map(position).collect();
-        let stride = deciding.iter().skip(player.0 + 1).product();
-        Self { own: by_action(player.0, player.0 < deciding.len()), counts, chances, positions, stride }
-    }
-
-    /// The players that a signal is about, each with its action.
-    pub fn observed(&self, mut signal: usize) -> Vec<(PlayerId, usize)> {
-        let mut actions = Vec::new();
-        for (player, &count) in self.counts.iter().enumerate().rev().filter(|(_, count)| **count > 1) {
-            actions.insert(0, (PlayerId(player), signal % count));
-            signal /= count;
-        }
-        actions
     }
 }

@@ -3,7 +3,7 @@
 use std::borrow::Borrow;
 use std::io::{self, Write};
 
-use gapcert_model::{Actions, Distribution, Game, Profile, Profiles, Rational, Row, Rule, State, StateId, Table, Tail};
+use gapcert_model::{Actions, Distribution, Game, Profile, Profiles, Rational, Row, Rule, State, Table, Tail};
 use num_traits::{One, ToPrimitive};
 
 use crate::arithmetic::fraction;
@@ -25,16 +25,17 @@ pub fn write_game(out: &mut dyn Write, game: &Game) -> io::Result<()> {
         number(out, game.discount())?;
     }
     write!(out, ",\n\"initial\":")?;
-    distribution(out, game.initial(), game.states(0))?;
-    let layer =
-        |out: &mut dyn Write, step: usize| list(out, game.states(step), ",\n", |out, own| state(out, game, step, own));
+    distribution(out, game.initial(), game, 0)?;
+    let layer = |out: &mut dyn Write, step: usize| {
+        list(out, game.outline(step).state_ids(), ",\n", |out, id| state(out, game, step, &game.unpacked(step, id)))
+    };
     if game.is_stationary() {
         let horizon = game.horizon().map_or("\"infinite\"".into(), |steps| steps.to_string());
         write!(out, ",\n\"horizon\":{horizon},\n\"states\":\n")?;
         layer(out, 0)?;
     } else {
         write!(out, ",\n\"layers\":\n")?;
-        list(out, 0..game.layers().len(), ",\n", layer)?;
+        list(out, 0..game.outlines().len(), ",\n", layer)?;
     }
     writeln!(out, "}}")
 }
@@ -54,7 +55,7 @@ pub fn stream_profiles(out: &mut dyn Write, game: &Game, all: impl Iterator<Item
 /// Writes one profile, with no line break in it or after it.
 pub fn write_profile(out: &mut dyn Write, game: &Game, profile: &Profile) -> io::Result<()> {
     let rule = |out: &mut dyn Write, step: usize, rule: &Rule| {
-        list(out, (0..game.states(step).len()).map(StateId), ",", |out, state| {
+        list(out, game.outline(step).state_ids(), ",", |out, state| {
             list(out, game.player_ids(), ",", |out, player| row(out, &rule.row(state, player)))
         })
     };
@@ -90,7 +91,7 @@ fn state(out: &mut dyn Write, game: &Game, step: usize, state: &State) -> io::Re
     list(out, &state.costs, ",", |out, costs| table(out, costs, &entry))?;
     if state.next != Table::Leaf(Distribution::END) {
         write!(out, ",\"next\":")?;
-        table(out, &state.next, &|out, next| distribution(out, next, game.states(step + 1)))?;
+        table(out, &state.next, &|out, next| distribution(out, next, game, step + 1))?;
     }
     write!(out, "}}")
 }
@@ -106,14 +107,15 @@ fn table<T>(
     }
 }
 
-fn distribution(out: &mut dyn Write, distribution: &Distribution, states: &[State]) -> io::Result<()> {
+/// A distribution over the states of `step`.
+fn distribution(out: &mut dyn Write, distribution: &Distribution, game: &Game, step: usize) -> io::Result<()> {
     match distribution.outcomes() {
         [] => write!(out, "null"),
-        [(state, _)] => text(out, &states[state.0].name),
+        [(state, _)] => text(out, &game.state_name(step, *state)),
         outcomes => {
             for (index, (state, chance)) in outcomes.iter().enumerate() {
                 write!(out, "{}", if index == 0 { '{' } else { ',' })?;
-                text(out, &states[state.0].name)?;
+                text(out, &game.state_name(step, *state))?;
                 write!(out, ":")?;
                 number(out, chance)?;
             }

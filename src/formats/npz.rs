@@ -143,7 +143,7 @@ pub fn write(out: &mut dyn Write, arrays: &Arrays) -> io::Result<()> {
             format!("{{'descr': '{dtype}', 'fortran_order': False, 'shape': {}, }}", shape_text(array.shape()));
         // The data starts at a multiple of 64 bytes.
         let width = (header.len() + 11).next_multiple_of(64) - 11;
-        archive.start_file(format!("{name}.npy"), SimpleFileOptions::default())?;
+        archive.start_file(format!("{name}.npy"), SimpleFileOptions::default().large_file(bytes.len() >= 1 << 31))?;
         archive.write_all(&[NPY_MAGIC, &[1, 0], &(width as u16 + 1).to_le_bytes()].concat())?;
         writeln!(archive, "{header:width$}")?;
         archive.write_all(bytes)?;

@@ -63,6 +63,9 @@ pub struct SaveOptions {
     pub format: Option<Format>,
     /// Round a number that an `.npz` file cannot hold exactly, instead of refusing.
     pub allow_rounding: bool,
+    /// Write a game's transitions to an `.npz` file as sparse arrays. They are anyway if they were read from such
+    /// arrays, or if a dense one would pass 2 GiB.
+    pub sparse: bool,
 }
 
 /// How a file differs from what was saved in it.
@@ -108,7 +111,7 @@ pub fn save(
 ) -> Result<Saved, Error> {
     let path = path.as_ref();
     let format = options.format.map_or_else(|| Format::of_path(path), Ok)?;
-    let (saved, fill) = encode(game, profiles, format, options.allow_rounding)
+    let (saved, fill) = encode(game, profiles, format, options)
         .map_err(|problem| Error::Usage(format!("cannot write {}: {problem}", files::output_name(path))))?;
     files::write(path, fill)?;
     Ok(saved)
@@ -121,7 +124,7 @@ pub fn encode<'a>(
     game: &'a Game,
     profiles: Option<&'a Profiles>,
     format: Format,
-    allow_rounding: bool,
+    options: &SaveOptions,
 ) -> Result<(Saved, Fill<'a>), Problem> {
     profiles.map(|profiles| profiles.check(game)).transpose()?;
     let mut saved = Saved { format, rounded: 0, names_dropped: false, negated: false };
@@ -145,9 +148,9 @@ pub fn encode<'a>(
             Box::new(move |out| table::write_profiles(out, game, profiles, delimiter))
         }
         (Format::Npz, _) => {
-            let precision = if allow_rounding { Precision::RoundedFloat } else { Precision::Float };
+            let precision = if options.allow_rounding { Precision::RoundedFloat } else { Precision::Float };
             let exported = match profiles {
-                None => arrays::game_to_arrays(game, precision)?,
+                None => arrays::game_to_arrays(game, precision, options.sparse)?,
                 Some(profiles) => arrays::profiles_to_arrays(game, profiles, precision)?,
             };
             saved.rounded = exported.rounded;
@@ -171,7 +174,7 @@ fn is_named(actions: &Actions) -> bool {
 /// Whether anything has another name than arrays would give it.
 fn has_names(game: &Game) -> bool {
     let unnamed = |id: PlayerId| Player::unnamed(id, Actions::Count(1)).name == game.players()[id.0].name;
-    let mut states = game.layers().iter().flat_map(|states| states.iter().enumerate());
+    let mut states = game.trees().into_iter().flatten().flat_map(|states| states.iter().enumerate());
     !game.player_ids().all(unnamed)
         || states.any(|(index, state)| state.name != index.to_string() || state.actions.iter().any(is_named))
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use gapcert_model::number::brief;
-use gapcert_model::{Game, Problem, Profiles, ReadOptions, Repairs, State, Table, Tail, limits, quoted};
+use gapcert_model::{Game, PlayerId, Problem, Profiles, ReadOptions, Repairs, StateId, Tail, limits, quoted};
 use serde_json::{Value, json};
 
 use super::{load_game, load_profiles};
@@ -98,10 +98,11 @@ impl Validation {
 }
 
 fn of_game(game: &Game) -> Summary {
-    let states = || game.layers().iter().flatten();
-    let most = |player: usize| states().map(|state| state.actions[player].count()).max().unwrap_or(0);
+    let shapes = || game.outlines().iter().flat_map(|outline| outline.shapes());
+    let most = |player: usize| shapes().map(|counts| counts[player]).max().unwrap_or(0);
+    let states: usize = game.outlines().iter().map(|outline| outline.states()).sum();
     let players: Vec<_> = game.player_names().into_iter().enumerate().map(|(id, name)| (name, most(id))).collect();
-    let starts: Vec<&str> = game.initial().outcomes().iter().map(|(id, _)| game.state(0, *id).name.as_str()).collect();
+    let starts: Vec<_> = game.initial().outcomes().iter().map(|(id, _)| game.state_name(0, *id)).collect();
     let fields = json!({
         "name": game.name(),
         "players": players.iter().map(|(name, most)| json!({"name": name, "max_actions": most})).collect::<Vec<_>>(),
@@ -109,7 +110,7 @@ fn of_game(game: &Game) -> Summary {
         "stationary": game.is_stationary(),
         "horizon": game.horizon(),
         "discount": fraction(game.discount()),
-        "states": states().count(),
+        "states": states,
         "initial": starts,
     });
     let players = players.iter().map(|(name, most)| format!("{} ({})", quoted(name), counted(*most, "action")));
@@ -119,31 +120,43 @@ fn of_game(game: &Game) -> Summary {
             "{}, in {}: {}, {}, discount {}",
             if game.is_stationary() { "stationary" } else { "layered" },
             game.objective().word(),
-            counted(states().count(), "state"),
+            counted(states, "state"),
             game.horizon().map_or("infinite horizon".into(), |steps| counted(steps, "step")),
             brief(game.discount())
         ),
-        match starts[..] {
+        match &starts[..] {
             [only] => format!("play starts at {}", quoted(only)),
             _ => format!("play starts at one of {}", counted(starts.len(), "state")),
         },
     ];
     // Both are legal, and both are what a forgotten `next` or a misnested table looks like.
-    let inner = &game.layers()[..game.layers().len() - usize::from(!game.is_stationary())];
-    let ends = |state: &&State| state.next.leaves().any(|next| next.outcomes().is_empty());
-    lines.extend(some_states("play can end early", inner.iter().flatten().filter(ends)));
-    let ignores = |state: &&State| {
-        let depth = state.costs.iter().map(Table::depth).max().unwrap_or(0);
-        state.actions[depth..].iter().any(|actions| actions.count() > 1)
+    let layers = game.outlines().len();
+    let ends = |step, state| match game.trees() {
+        Some(_) => game.state(step, state).next.leaves().any(|next| next.outcomes().is_empty()),
+        None => game.tables(step).moves(state).outcomes().iter().any(|outcome| outcome.next().is_none()),
     };
-    lines.extend(some_states("no payoff depends on some player's action", states().filter(ignores)));
+    lines.extend(some_states(game, "play can end early", layers - usize::from(!game.is_stationary()), ends));
+    let ignores = |step, state| {
+        let depth = |player: PlayerId| match game.trees() {
+            Some(_) => game.state(step, state).costs[player.0].depth(),
+            None => game.tables(step).costs(state, player).depth(),
+        };
+        let depth = game.player_ids().map(depth).max().unwrap_or(0);
+        game.outline(step).counts(state)[depth..].iter().any(|&count| count > 1)
+    };
+    lines.extend(some_states(game, "no payoff depends on some player's action", layers, ignores));
+    if game.is_undiscounted_forever() {
+        lines.push("there is no discount, so a list is certified only if play is sure to end".into());
+    }
     Summary { fields, lines, repairs: game.repairs().clone() }
 }
 
-/// Says at which of these states something holds, if there are any.
-fn some_states<'a>(what: &str, mut states: impl Iterator<Item = &'a State>) -> Option<String> {
-    let first = quoted(&states.next()?.name);
-    Some(match states.count() {
+/// Says at which states of the first `layers` layers something holds, if there are any.
+fn some_states(game: &Game, what: &str, layers: usize, holds: impl Fn(usize, StateId) -> bool) -> Option<String> {
+    let all = (0..layers).flat_map(|step| game.outline(step).state_ids().map(move |state| (step, state)));
+    let mut places = all.filter(|&(step, state)| holds(step, state));
+    let first = places.next().map(|(step, state)| quoted(&game.state_name(step, state)))?;
+    Some(match places.count() {
         0 => format!("{what} at {first}"),
         more => format!("{what} at {first} and {}", counted(more, "other state")),
     })

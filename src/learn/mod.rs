@@ -100,6 +100,7 @@ impl LearnOptions {
                 }
             }
         }
+        reduce::check_tail_bound(game)?;
         let steps = self.steps.or(game.horizon()).ok_or_else(|| {
             Error::Usage("the horizon is infinite, so give --steps L; `gapcert plan` finds L for an accuracy".into())
         })?;

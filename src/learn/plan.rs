@@ -72,6 +72,7 @@ pub struct Sampling {
 
 /// The run lengths that guarantee a gap of at most ε.
 pub fn plan(game: &Game, options: &PlanOptions) -> Result<Plan, Error> {
+    crate::reduce::check_tail_bound(game)?;
     check_unit("--eta0", &options.eta0)?;
     options.delta.iter().try_for_each(|delta| check_unit("--delta", delta))?;
     if !options.epsilon.is_positive() {

@@ -35,5 +35,6 @@ pub use repeat::repeat;
 pub(crate) use scale::extremes;
 pub use size::{DenseBits, Entry, EntryKind, Size, size};
 pub use theorem::{Hardness, Inequality, Theorem};
+pub(crate) use truncate::check_tail_bound;
 pub(crate) use truncate::tail_bounds;
 pub use truncate::truncate;

@@ -16,9 +16,18 @@ use crate::Error;
 /// Past this length of γ^H, a finite tail is bounded as if it were infinite.
 const LONGEST_POWER_BITS: f64 = (1 << 22) as f64;
 
+/// Refuses a game whose later steps no discount bounds.
+pub(crate) fn check_tail_bound(game: &Game) -> Result<(), Error> {
+    if game.is_undiscounted_forever() {
+        return Err(Error::Usage("to stop an infinite horizon after some steps, it needs a discount below 1".into()));
+    }
+    Ok(())
+}
+
 /// Builds the undiscounted layered game of the first `steps` steps, or of all if there are fewer.
 /// Step h costs γ^(h-1) times the source's.
 pub fn truncate(game: &Game, steps: usize) -> Result<Reduction, Error> {
+    check_tail_bound(game)?;
     let steps = steps.min(game.horizon().unwrap_or(usize::MAX));
     if !(1..=limits::HORIZON).contains(&steps) {
         let most = limits::HORIZON;

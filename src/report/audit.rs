@@ -152,7 +152,7 @@ pub(super) fn notes(audit: &Audit) -> Vec<String> {
         notes.extend(run.error.as_ref().map(|error| format!("Broken: {error}")));
         let stopped = run.stopped.filter(|&limit| limit != Limit::Interrupt);
         notes.extend(
-            stopped.map(|limit| format!("The next checkpoint of {name} met {limit} before its value was known.")),
+            stopped.map(|limit| format!("The next checkpoint of {name} met {limit} before it had any bounds.")),
         );
         if audit.wants_bound && run.length.is_some() {
             notes.push(match &run.bound {
@@ -178,7 +178,8 @@ pub(super) fn notes(audit: &Audit) -> Vec<String> {
 /// One row for each run, checkpoint and player, and one for each error. Bounds are rounded outwards.
 pub fn csv(audits: &[Audit]) -> String {
     let heading = "run,profiles,episodes,gap_lower,gap_upper,exact,verdict,limit,\
-                   player,value,player_gap_lower,player_gap_upper,runs,mean_gap,gap_deviation,error";
+                   player,value,player_gap_lower,player_gap_upper,runs,mean_gap,gap_deviation,error,\
+                   value_error,gap_sum_lower,gap_sum_upper";
     let mut rows: Vec<Vec<String>> = vec![heading.split(',').map(String::from).collect()];
     for (audit, run) in audits.iter().flat_map(|audit| audit.runs.iter().map(move |run| (audit, run))) {
         for Checkpoint { profiles, report, limit, .. } in &run.checkpoints {
@@ -196,13 +197,18 @@ pub fn csv(audits: &[Audit]) -> String {
                     statistics.gap.deviation.map_or_else(String::new, |own| float(own, CSV_DIGITS)),
                     String::new(),
                 ]);
+                row.push(decimal(&player.value_error, CSV_DIGITS, Rounding::Up));
+                row.extend(bound_cells(&report.gap_sum));
                 rows.push(row);
             }
         }
         if let Some(error) = &run.error {
-            rows.push(
-                [vec![text_cell(&run.name)], vec![String::new(); rows[0].len() - 2], vec![text_cell(error)]].concat(),
-            );
+            let cell = |column: &String| match column.as_str() {
+                "run" => text_cell(&run.name),
+                "error" => text_cell(error),
+                _ => String::new(),
+            };
+            rows.push(rows[0].iter().map(cell).collect());
         }
     }
     write_csv(&rows)

@@ -37,17 +37,13 @@ pub fn json(explanation: &Explanation) -> Value {
     report["deviation"] = json!({
         "player": explanation.player,
         "gain": explanation.gain,
-        "steps": by_step(explanation).map(step).collect::<Value>(),
+        "steps": explanation.steps.iter().copied().map(step).collect::<Value>(),
         "places": explanation.places.iter().map(place).collect::<Value>(),
+        "more_places": explanation.other_places.0 > 0,
         "histories": explanation.histories.iter().enumerate().map(history).collect::<Value>(),
         "more_histories": explanation.has_more_histories,
     });
     report
-}
-
-fn by_step(explanation: &Explanation) -> impl Iterator<Item = (usize, f64)> {
-    let steps = explanation.places.chunk_by(|a, b| a.step == b.step);
-    steps.map(|places| (places[0].step, places.iter().map(|place| place.gain).sum()))
 }
 
 pub fn text(explanation: &Explanation) -> String {
@@ -61,7 +57,7 @@ pub fn text(explanation: &Explanation) -> String {
             .map(|player| vec![player.name.clone(), gap::value(player, 7), enclosure(&player.gap)]),
     );
     let step = |step: usize| format!("{}{}", step + 1, if explanation.tail == Some(step) { " and later" } else { "" });
-    let steps = by_step(explanation).map(|(own, gain)| (vec![step(own)], gain));
+    let steps = explanation.steps.iter().copied().map(|(own, gain)| (vec![step(own)], gain));
     let places = explanation.places.iter().map(|place| (vec![step(place.step), place.state.clone()], place.gain));
     let histories = if explanation.has_more_histories {
         "most likely histories; --histories lists more"
@@ -72,8 +68,8 @@ pub fn text(explanation: &Explanation) -> String {
         "{}\n{}\n\nWhere the gain arises:\n{}\n{}\nWhat it does, after its {histories}:\n{}",
         columns(&players),
         printable(&headline(explanation)),
-        gain_table(explanation, &["step"], steps.collect()),
-        gain_table(explanation, &["step", "state"], places.collect()),
+        gain_table(explanation, &["step"], steps.collect(), (0, 0.0)),
+        gain_table(explanation, &["step", "state"], places.collect(), explanation.other_places),
         history_table(explanation),
     )
 }
@@ -93,8 +89,13 @@ fn gain(explanation: &Explanation, gain: f64, digits: usize) -> String {
     float(if gain.abs() <= NOISE * explanation.unit { 0.0 } else { gain }, digits)
 }
 
-/// The largest gains and losses, in the order of play, and the rest in one row.
-fn gain_table(explanation: &Explanation, heading: &[&str], entries: Vec<(Vec<String>, f64)>) -> String {
+/// The largest gains and losses, in the order of play, and the rest in one row with the `unlisted`, a count and a sum.
+fn gain_table(
+    explanation: &Explanation,
+    heading: &[&str],
+    entries: Vec<(Vec<String>, f64)>,
+    unlisted: (usize, f64),
+) -> String {
     let mut ranked: Vec<usize> = (0..entries.len()).collect();
     ranked.sort_by(|&a, &b| entries[b].1.abs().total_cmp(&entries[a].1.abs()));
     let (shown, rest) = ranked.split_at_mut(SHOWN.min(entries.len()));
@@ -104,8 +105,8 @@ fn gain_table(explanation: &Explanation, heading: &[&str], entries: Vec<(Vec<Str
     rows.extend(shown.iter().map(|&index| row(&entries[index].0, entries[index].1)));
     if !rest.is_empty() {
         let mut cells = vec![String::new(); heading.len()];
-        cells[0] = counted(rest.len(), "other");
-        rows.push(row(&cells, rest.iter().map(|&index| entries[index].1).sum()));
+        cells[0] = counted(rest.len() + unlisted.0, "other");
+        rows.push(row(&cells, rest.iter().map(|&index| entries[index].1).sum::<f64>() + unlisted.1));
     }
     columns(&rows)
 }

@@ -3,17 +3,18 @@
 use std::sync::OnceLock;
 use std::time::Instant;
 
-use gapcert_check::certificate::PlayerProof;
+use gapcert_check::certificate::{Estimate, PlayerProof};
 use gapcert_model::Rational;
 use rayon::prelude::*;
 
-use super::CertifyOptions;
 use super::budget::{Budget, Limit};
 use super::deviator::Deviator;
 use super::enclosure::Refiner;
-use super::estimate::{Bounds, Estimator, PlayerEstimate};
+use super::estimate::{Bounds, Estimator, Paired, PlayerEstimate};
 use super::narrowing::{Narrowing, Player, places};
 use super::prepared::claim;
+use super::{CertifyOptions, DEFAULT_TIME, Progress};
+use crate::arithmetic::to_float;
 use crate::outcome::{Finding, exceeds};
 
 /// The most numbers in the decision problems of one certificate. The checker holds a problem in long integers, and
@@ -21,11 +22,16 @@ use crate::outcome::{Finding, exceeds};
 const LARGEST_PROBLEMS: f64 = 4e7;
 /// A problem of up to this many numbers is worth building even for a player who cannot have the largest gap.
 const SMALL_PROBLEM: f64 = 1e5;
-/// The memory for each number of a problem, with the first plans.
-const BYTES_PER_NUMBER: f64 = 32.0;
+/// The memory for each number of a problem with its first plans, and the seconds before it can have narrowed anything.
+const BYTES_PER_NUMBER: f64 = 64.0;
+const SECONDS_PER_NUMBER: f64 = 3e-6;
+/// Pairs get at most this share of the time, since they cannot improve the deviation.
+const PAIRS_SHARE: f64 = 0.7;
 
 pub struct Bounded<'a> {
     estimates: Vec<PlayerEstimate<'a>>,
+    /// By player.
+    pairs: Vec<Option<Paired>>,
     pub field: Narrowing<'a>,
 }
 
@@ -38,6 +44,7 @@ impl<'a> Bounded<'a> {
         let players = estimates.iter().map(player).collect();
         let fixed_bytes = estimates.iter().map(PlayerEstimate::certificate_bytes).sum();
         Self {
+            pairs: estimates.iter().map(|_| None).collect(),
             estimates,
             field: Narrowing { players, options, tolerance, started: Instant::now(), fixed_bytes, fixed_seconds: 0.0 },
         }
@@ -65,34 +72,65 @@ impl<'a> Bounded<'a> {
         problems: &'a [OnceLock<Deviator>],
         budget: &Budget,
     ) -> Option<Limit> {
-        let (mut budget, mut room, lower) = (budget.clone(), LARGEST_PROBLEMS, self.field.gap().lower);
+        let (mut budget, mut room) = (budget.clone(), LARGEST_PROBLEMS);
         let mut order: Vec<usize> =
             (0..problems.len()).filter(|&at| !self.estimates[at].seat.has_one_class()).collect();
         order.sort_by_cached_key(|&at| std::cmp::Reverse(self.field.players[at].gap.upper.clone()));
+        for (rank, &at) in order.iter().enumerate() {
+            let rivals = order[rank..].iter().filter(|&&own| self.may_lead(own)).count();
+            let (gap, is_small) = (self.field.gap(), self.estimates[at].seat.problem_size() <= SMALL_PROBLEM);
+            self.field.options.tell(Progress::Enclosed { lower: to_float(&gap.lower), upper: to_float(&gap.upper) });
+            // Small problems are better left to a refiner, which some cannot have.
+            let is_wanted = !is_small || self.estimates[at].seat.is_nearly_undiscounted();
+            if !self.field.is_done() && self.may_lead(at) && is_wanted {
+                let seconds = (budget.seconds_left() - self.field.seconds_to_write()).min(DEFAULT_TIME.as_secs_f64());
+                self.add_pairs(at, estimator, &budget.within(PAIRS_SHARE * seconds / rivals as f64));
+            }
+        }
         for at in order {
             let size = self.estimates[at].seat.problem_size();
-            if self.field.is_done() || (size > SMALL_PROBLEM && !exceeds(&self.field.players[at].gap.upper, &lower)) {
+            if self.field.is_done() || (size > SMALL_PROBLEM && !self.may_lead(at)) {
                 continue;
             }
-            let estimate = &mut self.estimates[at];
-            let problem = match (size * BYTES_PER_NUMBER) as usize {
-                bytes if size > room || bytes > budget.memory => Err(Limit::Memory),
-                bytes => {
-                    (room, budget.memory) = (room - size, budget.memory - bytes);
-                    estimator.problem(estimate, &budget.within(0.5 * budget.seconds_left()))
-                }
-            };
-            let own = &mut self.field.players[at];
-            *own = player(estimate);
-            match problem {
-                Ok(Some(problem)) => {
-                    own.refiner = Refiner::new(problems[at].get_or_init(|| problem), &estimate.seat.class_weights());
-                    own.enclose();
-                }
-                other => own.limit = other.err(),
+            let (bytes, seconds) =
+                ((size * BYTES_PER_NUMBER) as usize, budget.seconds_left() - self.field.seconds_to_write());
+            if size > room || bytes > budget.memory {
+                self.field.players[at].limit = Some(Limit::Memory);
+            } else if size * SECONDS_PER_NUMBER > seconds {
+                self.field.players[at].limit = Some(Limit::Time);
+            } else {
+                (room, budget.memory) = (room - size, budget.memory - bytes);
+                self.add_refiner(at, estimator, &problems[at], &budget);
             }
         }
         self.field.narrow(&budget).map(|limit| self.limit().unwrap_or(limit))
+    }
+
+    /// Whether a player's gap may be the largest.
+    fn may_lead(&self, at: usize) -> bool {
+        exceeds(&self.field.players[at].gap.upper, &self.field.gap().lower)
+    }
+
+    fn add_pairs(&mut self, at: usize, estimator: &Estimator<'_>, budget: &Budget) {
+        let Ok(Some(paired)) = estimator.pairs(&self.estimates[at], budget) else { return };
+        let player = &mut self.field.players[at];
+        player.least = paired.excess.clone();
+        player.enclose();
+        self.field.fixed_bytes += paired.certificate_bytes();
+        self.pairs[at] = Some(paired);
+    }
+
+    fn add_refiner(&mut self, at: usize, estimator: &Estimator<'_>, place: &'a OnceLock<Deviator>, budget: &Budget) {
+        let (estimate, own) = (&mut self.estimates[at], &mut self.field.players[at]);
+        match estimator.problem(estimate, &budget.within(0.5 * budget.seconds_left())) {
+            Ok(Some(problem)) => {
+                // Building the problem may have narrowed the informed value.
+                *own = Player { least: own.least.clone(), ..player(estimate) };
+                own.refiner = Refiner::new(place.get_or_init(|| problem), &estimate.seat.class_weights());
+                own.enclose();
+            }
+            other => own.limit = other.err(),
+        }
     }
 
     /// Each player's value and gap.
@@ -116,8 +154,15 @@ impl<'a> Bounded<'a> {
     pub fn proofs(&self, findings: &[Finding]) -> Vec<PlayerProof> {
         let prove = |((estimate, player), finding): ((&PlayerEstimate<'_>, &Player<'_>), &Finding)| {
             let plan = player.refiner.as_ref().filter(|_| player.gain_of_plan().is_some()).map(Refiner::plan);
-            let proof = player.refiner.as_ref().map(Refiner::proof);
-            PlayerProof { estimate: Some(estimate.export(plan.is_none())), plan, proof, ..claim(finding) }
+            let (proof, pairs) = match (&player.refiner, player.least_of_points()) {
+                (Some(refiner), Some(_)) => (Some(refiner.proof()), None),
+                (refiner, _) => (
+                    refiner.as_ref().filter(|_| plan.is_some()).map(Refiner::empty_proof),
+                    self.pairs[player.id.0].as_ref().map(|paired| paired.proof.clone()),
+                ),
+            };
+            let estimate = Some(Estimate { pairs, ..estimate.export(plan.is_none()) });
+            PlayerProof { estimate, plan, proof, ..claim(finding) }
         };
         self.estimates.par_iter().zip(&self.field.players).zip(findings).map(prove).collect()
     }

@@ -87,7 +87,8 @@ impl<'a> Comparison<'a> {
     /// tables, and those whose rows tell the classes apart.
     pub fn senders(&self, classes: &Classes, step: usize, state: StateId, depth: usize) -> Vec<PlayerId> {
         let row = |member: usize, other: PlayerId| self.profiles[member].row(self.game, step, state, other);
-        let varies = |other| classes.members[1..].iter().any(|&member| row(member, other) != row(0, other));
+        let varies =
+            |other| classes.members[1..].iter().any(|&member| row(member, other) != row(classes.members[0], other));
         self.others.iter().copied().filter(|&other| other.0 < depth || varies(other)).collect()
     }
 }

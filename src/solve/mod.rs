@@ -12,7 +12,7 @@ mod closure;
 mod course;
 mod deviator;
 mod enclosure;
-pub mod estimate;
+mod estimate;
 mod exact;
 mod forecast;
 mod induction;
@@ -38,6 +38,7 @@ use rayon::ThreadPool;
 
 pub use self::budget::{Interrupt, Limit};
 use self::course::Course;
+pub use self::estimate::{MarkovGains, markov_gains, refuse_past};
 use self::list::List;
 pub use self::options::{CertifyOptions, Progress};
 pub use self::prefixes::with_prefixes;

@@ -14,6 +14,9 @@ use crate::{Enclosure, Verdict};
 /// A certificate may reach this many bytes, and more only at this many per minute of work.
 const CERTIFICATE_BYTES: f64 = 85e6;
 
+/// A plan is far longer than a Markov deviation, so it must gain more by one part in this many of the width.
+const WORTH: u64 = 20;
+
 pub struct Narrowing<'a> {
     pub players: Vec<Player<'a>>,
     pub options: &'a CertifyOptions,
@@ -31,6 +34,8 @@ pub struct Player<'a> {
     pub informed_gap: [Quotient; 2],
     /// What a deviation that is not the refiner's is known to gain, if there is one.
     pub gain: Option<Quotient>,
+    /// A bound from below on the least excess that is not the refiner's.
+    pub least: Quotient,
     pub gap: Enclosure,
     pub refiner: Option<Refiner<'a>>,
     /// Whether the gap is known exactly.
@@ -48,23 +53,30 @@ impl<'a> Player<'a> {
     /// A player with no bounds yet.
     pub fn new(id: PlayerId, informed_gap: [Quotient; 2], gain: Option<Quotient>) -> Self {
         let gap = Enclosure { lower: Rational::default(), upper: Rational::default() };
-        Self { id, informed_gap, gain, gap, refiner: None, is_settled: false, limit: None }
+        Self { id, informed_gap, gain, least: Quotient::zero(), gap, refiner: None, is_settled: false, limit: None }
     }
 
     fn refiner(&self) -> Option<&Refiner<'a>> {
         self.refiner.as_ref()
     }
 
-    /// What the refiner's plan gains at least, unless the other deviation is as good.
+    /// What the refiner's plan gains at least, if that is worth its place in a certificate.
     pub fn gain_of_plan(&self) -> Option<Quotient> {
-        let gain = self.informed_gap[0].minus(&self.refiner()?.excess().1);
-        self.gain.as_ref().is_none_or(|other| gain.exceeds(other)).then_some(gain)
+        let (least, most) = self.refiner()?.excess();
+        let gain = self.informed_gap[0].minus(&most);
+        let is_worth = |other: &Quotient| gain.minus(other).scaled(&WORTH.into()).exceeds(&most.minus(&least));
+        self.gain.as_ref().is_none_or(is_worth).then_some(gain)
+    }
+
+    /// The refiner's bound from below on the least excess, if it is the better one.
+    pub fn least_of_points(&self) -> Option<Quotient> {
+        Some(self.refiner()?.excess().0).filter(|least| least.exceeds(&self.least))
     }
 
     /// Turns what is known of the excess into short bounds on the gap.
     pub fn enclose(&mut self) {
         let Some(lower) = self.gain_of_plan().or(self.gain.clone()) else { return };
-        let upper = self.informed_gap[1].minus(&self.refiner().map_or_else(Quotient::zero, |own| own.excess().0));
+        let upper = self.informed_gap[1].minus(&self.least_of_points().unwrap_or(self.least.clone()));
         let places = places(&upper.minus(&lower));
         self.gap =
             Enclosure { lower: lower.rounded(places, false).reduced(), upper: upper.rounded(places, true).reduced() };

@@ -14,6 +14,9 @@ pub const CHANCE_BITS: u32 = 62;
 /// The mixes at the start decompose the list's weights, scaled to sum to 2 to the power of this.
 pub const START_BITS: u32 = 40;
 
+/// The places of a pair's grid are multiples of 2 to the minus this.
+pub const GRID_BITS: u32 = 24;
+
 /// A proof of each player's value, and of bounds on each player's gap.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -143,6 +146,29 @@ pub struct Estimate {
     /// A deviation: its action by step and state. In a stationary game the last rule serves all later steps.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub markov: Vec<Vec<u32>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pairs: Option<Pairs>,
+}
+
+/// A split of the list's weights among pairs of classes, with bounds on the least excess against each pair.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Pairs {
+    /// The bounds are written in multiples of 2 to this power of the estimate's units.
+    pub shift: u32,
+    pub list: Vec<Pair>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Pair {
+    pub classes: [usize; 2],
+    /// What the pair takes of each class's weight, if all weights sum to 2^40.
+    pub weights: [u64; 2],
+    /// The second class's share at each place, in multiples of 2^-24.
+    pub grid: Vec<u32>,
+    /// By state, then place: a claimed bound on the excess for each 1 of the belief's weight.
+    pub bounds: Vec<u64>,
 }
 
 /// Guesses at the values of the step that stands for all later ones, each by class and then state.

@@ -103,7 +103,8 @@ type Estimated<'a> = Vec<(Mean<'a>, Vec<Found>)>;
 fn run_estimates<'a>(seats: &[Seat<'a>], proofs: &'a [PlayerProof]) -> Vec<Checked<Estimated<'a>>> {
     let prepare = |(&seat, proof): (&Seat<'a>, &'a PlayerProof)| {
         check_tail(seat, proof)?;
-        proof.estimate.as_ref().map_or(Ok(Vec::new()), |own| estimate::prepare(seat, own, proof.proof.is_some()))
+        let Some(own) = &proof.estimate else { return Ok(Vec::new()) };
+        estimate::prepare(seat, own, proof.proof.is_some() || own.pairs.is_some())
     };
     let prepared: Vec<Checked<Vec<Mean<'a>>>> = seats.iter().zip(proofs).map(prepare).collect();
     let runs: Vec<&Run<'a>> = prepared.iter().flatten().flatten().flat_map(|mean| &mean.runs).collect();
@@ -204,6 +205,12 @@ fn bound(seat: Seat<'_>, proof: &PlayerProof, unit: i64, estimated: &Estimated<'
             let (least, most) = excess(seat, proof, points, unit, informed_runs)?;
             least_excess = least;
             deviations.extend(most.map(|most| informed[1].plus(&most, work)).transpose()?);
+        }
+    }
+    if let Some(pairs) = proof.estimate.as_ref().and_then(|estimate| estimate.pairs.as_ref()) {
+        let least = estimate::pairs::least_excess(seat, pairs, &estimated[1].0, informed_runs)?;
+        if least.exceeds(&least_excess, work)? {
+            least_excess = least;
         }
     }
     let mut gains = deviations.iter().map(|deviation| cost[0].minus(deviation, work)).collect::<Checked<Vec<_>>>()?;

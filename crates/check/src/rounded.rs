@@ -122,7 +122,7 @@ pub(crate) fn chance(number: Stored<'_>) -> u64 {
 
 /// An entry of a profile's row, rounded down.
 #[inline]
-fn share(numerator: &Natural, denominator: &Natural) -> u64 {
+pub(crate) fn share(numerator: &Natural, denominator: &Natural) -> u64 {
     let share = match (numerator.to_u128(), denominator.to_u128()) {
         (Some(short), Some(denominator)) if short.leading_zeros() >= CHANCE_BITS => {
             ((short << CHANCE_BITS) / denominator).to_u64()

@@ -156,6 +156,7 @@ pub struct Game {
     trees: OnceLock<Vec<Vec<State>>>,
     packed: OnceLock<Vec<Tables>>,
     entries: usize,
+    is_sparse: bool,
     repairs: Repairs,
 }
 
@@ -239,6 +240,7 @@ impl Game {
             settings,
             outlines,
             entries,
+            is_sparse: false,
             trees: layers.into(),
             packed: OnceLock::new(),
             repairs: Repairs::default(),
@@ -271,6 +273,7 @@ impl Game {
             settings,
             outlines,
             entries,
+            is_sparse: false,
             trees: OnceLock::new(),
             packed: layers.into(),
             repairs: Repairs::default(),
@@ -280,6 +283,16 @@ impl Game {
     #[must_use]
     pub fn with_repairs(self, repairs: Repairs) -> Self {
         Self { repairs, ..self }
+    }
+
+    /// Notes that the transitions were given as sparse arrays, so that they are written as such. It changes no game.
+    #[must_use]
+    pub fn with_sparse_form(self, is_sparse: bool) -> Self {
+        Self { is_sparse, ..self }
+    }
+
+    pub fn has_sparse_form(&self) -> bool {
+        self.is_sparse
     }
 
     pub fn players(&self) -> &[Player] {

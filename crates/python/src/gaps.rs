@@ -21,6 +21,7 @@ pub struct Limits {
     time_limit: Option<f64>,
     memory_limit: Option<u64>,
     threads: Option<usize>,
+    fast: bool,
 }
 
 impl Limits {
@@ -28,7 +29,7 @@ impl Limits {
         let mut options = CertifyOptions::default();
         (options.epsilon, options.tolerance) = (self.epsilon.map(rational), self.tolerance.map(rational));
         options.time_limit = self.time_limit.map(|time| Duration::try_from_secs_f64(time).unwrap_or(Duration::MAX));
-        (options.memory_limit, options.threads) = (self.memory_limit, self.threads);
+        (options.memory_limit, options.threads, options.fast) = (self.memory_limit, self.threads, self.fast);
         options
     }
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use gapcert::internal::formats::arrays::{self, Precision};
 use gapcert::internal::formats::{self, json};
 use gapcert::{Error, ReadOptions, Repairs, SaveOptions};
+use gapcert_model::Actions;
 use pyo3::prelude::*;
 
 use crate::jobs;
@@ -53,10 +54,10 @@ fn save(
     game: &gapcert::Game,
     profiles: Option<&gapcert::Profiles>,
     path: PathBuf,
-    allow_rounding: bool,
+    (allow_rounding, sparse): (bool, bool),
 ) -> PyResult<()> {
     let mut options = SaveOptions::default();
-    options.allow_rounding = allow_rounding;
+    (options.allow_rounding, options.sparse) = (allow_rounding, sparse);
     jobs::finish(py, || gapcert::save(game, profiles, path, &options).map(drop))
 }
 
@@ -94,17 +95,20 @@ impl Game {
         })
     }
 
-    fn to_arrays<'py>(&self, py: Python<'py>, exact: bool) -> PyResult<Vec<Given<'py>>> {
+    fn to_arrays<'py>(&self, py: Python<'py>, exact: bool, sparse: bool) -> PyResult<Vec<Given<'py>>> {
         let game = self.0.clone();
-        numbers::given(py, jobs::compute(py, move || Ok(arrays::game_to_arrays(&game, precision(exact))?.arrays))?)
+        numbers::given(
+            py,
+            jobs::compute(py, move || Ok(arrays::game_to_arrays(&game, precision(exact), sparse)?.arrays))?,
+        )
     }
 
     fn to_json(&self, py: Python<'_>) -> PyResult<String> {
         written(py, |out| json::write_game(out, &self.0))
     }
 
-    fn save(&self, py: Python<'_>, path: PathBuf, allow_rounding: bool) -> PyResult<()> {
-        save(py, &self.0, None, path, allow_rounding)
+    fn save(&self, py: Python<'_>, path: PathBuf, allow_rounding: bool, sparse: bool) -> PyResult<()> {
+        save(py, &self.0, None, path, (allow_rounding, sparse))
     }
 
     fn name(&self) -> &str {
@@ -131,11 +135,23 @@ impl Game {
         self.0.is_stationary()
     }
 
+    fn most_states(&self) -> usize {
+        self.0.outlines().iter().map(|outline| outline.states()).max().unwrap_or(0)
+    }
+
     /// Each state's name and each player's actions there. Past the horizon there are none.
-    fn states(&self, step: usize) -> Vec<(&str, Vec<Vec<String>>)> {
-        let states = if self.0.horizon().is_none_or(|steps| step < steps) { self.0.states(step) } else { &[] };
-        let names = |actions: &gapcert_model::Actions| (0..actions.count()).map(|at| actions.name(at)).collect();
-        states.iter().map(|state| (state.name.as_str(), state.actions.iter().map(names).collect())).collect()
+    fn states(&self, step: usize) -> Vec<(String, Vec<Vec<String>>)> {
+        let game = &self.0;
+        let names = |actions: &Actions| (0..actions.count()).map(|at| actions.name(at)).collect();
+        let state = |id| {
+            let actions = match game.trees() {
+                Some(_) => game.state(step, id).actions.iter().map(names).collect(),
+                None => game.outline(step).counts(id).iter().map(|&count| names(&Actions::Count(count))).collect(),
+            };
+            (game.state_name(step, id).into_owned(), actions)
+        };
+        let exists = game.horizon().is_none_or(|steps| step < steps);
+        if exists { game.outline(step).state_ids().map(state).collect() } else { Vec::new() }
     }
 
     fn repairs(&self) -> Repaired {
@@ -193,7 +209,7 @@ impl Profiles {
     }
 
     fn save(&self, py: Python<'_>, game: &Game, path: PathBuf, allow_rounding: bool) -> PyResult<()> {
-        save(py, &game.0, Some(&self.0), path, allow_rounding)
+        save(py, &game.0, Some(&self.0), path, (allow_rounding, false))
     }
 
     fn count(&self) -> usize {

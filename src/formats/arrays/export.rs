@@ -4,9 +4,10 @@
 //! exact if reading it, with the usual repair, gives back the row.
 
 use gapcert_model::number::{Number, brief};
+use gapcert_model::packed::Tables;
 use gapcert_model::{
-    Distribution, Game, Problem, Profile, Profiles, Rational, ReadOptions, Reading, State, StateId, Tail, advance,
-    limits, quoted,
+    Distribution, Game, Problem, Profile, Profiles, Rational, ReadOptions, Reading, StateId, Tail, advance, limits,
+    quoted,
 };
 use num_traits::One;
 
@@ -14,6 +15,7 @@ use super::Arrays;
 use super::array::{Array, Elements, Entry};
 use super::float::with_decimal;
 use crate::arithmetic::to_float;
+use crate::formats::npz;
 
 /// The numbers that arrays are filled with.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -35,42 +37,45 @@ pub struct Exported {
     pub rounded: usize,
 }
 
-/// The arrays of a game. Names are left behind. States and actions that a step lacks are padded with NaN.
-pub fn game_to_arrays(game: &Game, precision: Precision) -> Result<Exported, Problem> {
+/// The arrays of a game. Names are left behind. States and actions that a step lacks are padded with NaN. The
+/// transitions are sparse if that is asked for, if they were read so, or if a dense array would be very large.
+pub fn game_to_arrays(game: &Game, precision: Precision, sparse: bool) -> Result<Exported, Problem> {
     let mut writer = Writer::new(precision);
-    let (states, actions) = widest(game);
+    let ((states, actions), layers) = (widest(game), game.outlines().len());
     let lead = usize::from(!game.is_stationary());
-    let shape = |rest: &[&[usize]]| [&[game.layers().len()][..lead], &rest.concat()].concat();
-    let mut payoffs = writer.blank(shape(&[&[actions.len(), states], &actions]), f64::NAN)?;
-    let moves = game.is_stationary() || game.layers().len() > 1;
-    let transitions = moves.then(|| writer.blank(shape(&[&[states], &actions, &[states]]), 0.0));
-    let mut transitions = transitions.transpose()?;
-    for (step, layer) in game.layers().iter().enumerate() {
-        for (index, state) in layer.iter().enumerate() {
-            let place = |problem: Problem| {
-                let problem = problem.within(format!("state {}", quoted(&state.name)));
-                if game.is_stationary() { problem } else { problem.within(format!("step {}", step + 1)) }
-            };
-            let (counts, mut joint) = (state.action_counts(), vec![0; actions.len()]);
-            loop {
-                for (player, costs) in state.costs.iter().enumerate() {
-                    let at = payoffs.view().below(&[step][..lead]).below(&[player, index]).below(&joint).offset;
-                    writer
-                        .number(&mut payoffs, at, &game.objective().signed(costs.get(&joint).clone()))
-                        .map_err(place)?;
-                }
-                if let Some(transitions) = &mut transitions {
-                    let at = transitions.view().below(&[step][..lead]).at(index).below(&joint).offset;
-                    writer.row(transitions, at, state.next.get(&joint).outcomes()).map_err(place)?;
-                }
-                if !advance(&mut joint, &counts) {
-                    break;
-                }
+    let shape = |rest: &[&[usize]]| [&[layers][..lead], &rest.concat()].concat();
+    let dense = shape(&[&[states], &actions, &[states]]);
+    let has_moves = game.is_stationary() || layers > 1;
+    let is_large = dense.iter().copied().fold(8, usize::saturating_mul) > limits::BYTES;
+    let sparse = has_moves && (sparse || game.has_sparse_form() || is_large);
+    let shared = sparse && game.trees().is_none() && (0..layers).all(|step| game.tables(step).shares_costs());
+    let mut payoffs = writer.blank(shape(&[&[actions.len(), if shared { 1 } else { states }], &actions]), f64::NAN)?;
+    let mut moves = match sparse {
+        true => Moves::sparse(game, shape(&[&[states], &actions]), &mut writer)?,
+        false => Moves { states: None, chances: has_moves.then(|| writer.blank(dense, 0.0)).transpose()? },
+    };
+    for (step, id) in (0..layers).flat_map(|step| game.outline(step).state_ids().map(move |id| (step, id))) {
+        let (state, step_axis) = (game.unpacked(step, id), &[step][..lead]);
+        let place = |problem: Problem| {
+            let problem = problem.within(format!("state {}", quoted(&state.name)));
+            if game.is_stationary() { problem } else { problem.within(format!("step {}", step + 1)) }
+        };
+        let (counts, mut joint) = (state.action_counts(), vec![0; actions.len()]);
+        loop {
+            for (player, costs) in state.costs.iter().enumerate().filter(|_| !shared || id.0 == 0) {
+                let at = payoffs.view().below(step_axis).below(&[player, id.0]).below(&joint).offset;
+                writer.number(&mut payoffs, at, &game.objective().signed(costs.get(&joint).clone())).map_err(place)?;
+            }
+            let at = |array: &Array| array.view().below(step_axis).at(id.0).below(&joint).offset;
+            moves.write(at, state.next.get(&joint).outcomes(), &mut writer).map_err(place)?;
+            if !advance(&mut joint, &counts) {
+                break;
             }
         }
     }
     let mut arrays = vec![(game.objective().word().into(), payoffs)];
-    arrays.extend(transitions.map(|transitions| ("transitions".into(), transitions)));
+    arrays.extend(moves.states.map(|states| ("next_states".into(), states)));
+    arrays.extend(moves.chances.map(|chances| (if sparse { "next_chances" } else { "transitions" }.into(), chances)));
     if game.is_stationary() {
         let horizon = game.horizon().map_or(f64::INFINITY, |steps| steps as f64);
         arrays.push(("horizon".into(), writer.blank(Vec::new(), horizon)?));
@@ -109,9 +114,53 @@ pub fn profiles_to_arrays(game: &Game, profiles: &Profiles, precision: Precision
 
 /// The most states of a step, and each player's most actions.
 fn widest(game: &Game) -> (usize, Vec<usize>) {
-    let most = |player: usize| game.layers().iter().flatten().map(|state: &State| state.actions[player].count()).max();
-    let states = game.layers().iter().map(Vec::len).max().unwrap_or(0);
-    (states, game.player_ids().map(|player| most(player.0).unwrap_or(0)).collect())
+    let shapes = || game.outlines().iter().flat_map(|outline| outline.shapes());
+    let states = game.outlines().iter().map(|outline| outline.states()).max().unwrap_or(0);
+    (states, game.player_ids().map(|player| shapes().map(|counts| counts[player.0]).max().unwrap_or(0)).collect())
+}
+
+/// The arrays of a game's transitions. Without `states`, the chances are dense.
+struct Moves {
+    states: Option<Array>,
+    chances: Option<Array>,
+}
+
+impl Moves {
+    /// Blank sparse arrays, with a row for each entry of this shape. Moves that are all certain need no chances.
+    fn sparse(game: &Game, mut shape: Vec<usize>, writer: &mut Writer) -> Result<Self, Problem> {
+        // The last layer of a layered game leads nowhere, and its transitions are not read.
+        let moving = (0..game.outlines().len() - usize::from(!game.is_stationary())).map(|step| game.tables(step));
+        let rows =
+            moving.clone().flat_map(|tables| tables.outline().state_ids().flat_map(|id| tables.moves(id).rows()));
+        let longest = rows.map(<[_]>::len).max().unwrap_or(1);
+        let has_chances = longest > 1 || moving.clone().any(Tables::can_end);
+        shape.extend(has_chances.then_some(longest));
+        let chances = has_chances.then(|| writer.blank(shape.clone(), 0.0)).transpose()?;
+        let size = writer.count(&shape, 4)?;
+        Ok(Self { states: Some(Array::packed("<i4", shape, false, vec![0; 4 * size])?), chances })
+    }
+
+    /// Writes a row where `at` says that it starts in each array.
+    fn write(
+        &mut self,
+        at: impl Fn(&Array) -> usize,
+        row: &[(StateId, Rational)],
+        writer: &mut Writer,
+    ) -> Result<(), Problem> {
+        let Some(states) = &mut self.states else {
+            return self.chances.iter_mut().try_for_each(|chances| writer.row(chances, at(chances), row));
+        };
+        let first = at(states);
+        if let Elements::Packed(_, bytes) = &mut states.elements {
+            for (bytes, (state, _)) in bytes[4 * first..].chunks_mut(4).zip(row) {
+                // A layer has at most 2^30 states.
+                bytes.copy_from_slice(&(state.0 as i32).to_le_bytes());
+            }
+        }
+        let by_position: Vec<_> =
+            row.iter().enumerate().map(|(at, (_, chance))| (StateId(at), chance.clone())).collect();
+        self.chances.iter_mut().try_for_each(|chances| writer.row(chances, first, &by_position))
+    }
 }
 
 struct Writer {
@@ -127,12 +176,18 @@ impl Writer {
         Self { precision, rounded: 0, bytes: 0, reading: Reading::new(&ReadOptions::default()) }
     }
 
-    fn blank(&mut self, shape: Vec<usize>, fill: f64) -> Result<Array, Problem> {
+    /// The entries of one more array, each of `width` bytes, unless that is more than can be read back.
+    fn count(&mut self, shape: &[usize], width: usize) -> Result<usize, Problem> {
         let size = shape.iter().copied().fold(1, usize::saturating_mul);
-        self.bytes = self.bytes.saturating_add(size.saturating_mul(8));
-        if self.bytes > limits::BYTES {
-            return Err(Problem::new(format!("as arrays this passes the limit of {} bytes", limits::BYTES)));
+        self.bytes = self.bytes.saturating_add(size.saturating_mul(width));
+        if self.bytes as u64 > npz::BYTES {
+            return Err(Problem::new(format!("as arrays this passes the limit of {} bytes", npz::BYTES)));
         }
+        Ok(size)
+    }
+
+    fn blank(&mut self, shape: Vec<usize>, fill: f64) -> Result<Array, Problem> {
+        let size = self.count(&shape, 8)?;
         match self.precision {
             Precision::Exact => Array::listed(shape, vec![Entry::Float(fill); size]),
             _ => Array::packed("<f8", shape, false, fill.to_le_bytes().repeat(size)),
@@ -142,7 +197,7 @@ impl Writer {
     /// One array per player, of the first `steps` steps, or of the tails.
     fn policies(&mut self, game: &Game, all: &[Profile], stem: &str, steps: Option<usize>) -> Result<Arrays, Problem> {
         // Layers that differ in their actions cannot share a rule, so a layered game always has the step axis.
-        let steps = steps.or((!game.is_stationary()).then_some(game.layers().len()));
+        let steps = steps.or((!game.is_stationary()).then_some(game.outlines().len()));
         let (states, actions) = widest(game);
         let mut arrays = Vec::new();
         for player in game.player_ids() {
@@ -150,7 +205,7 @@ impl Writer {
             let mut array = self.blank(shape, f64::NAN)?;
             for (index, profile) in all.iter().enumerate() {
                 for step in steps.map_or(profile.layers.len()..profile.layers.len() + 1, |steps| 0..steps) {
-                    for (state, own) in game.states(step).iter().enumerate() {
+                    for state in 0..game.outline(step).states() {
                         let row = profile.row(game, step, StateId(state), player);
                         let row: Vec<_> = (0..row.actions()).map(|at| (StateId(at), row.probability(at))).collect();
                         let at = array.view().below(&[index, step][..array.shape().len() - 2]).at(state).offset;
@@ -159,7 +214,7 @@ impl Writer {
                                 "profile {}, step {}, state {}",
                                 index + 1,
                                 step + 1,
-                                quoted(&own.name)
+                                quoted(&game.state_name(step, StateId(state)))
                             ))
                         })?;
                     }

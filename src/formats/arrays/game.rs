@@ -25,7 +25,9 @@ pub fn game_from_arrays(arrays: &[(String, Array)], options: &ReadOptions) -> Re
     let mut reading = Reading::new(options);
     let parts = threads::ensure(|| parts(arrays, &mut reading));
     let ((settings, layers), repairs) = reading.finish(parts)?;
-    Ok(Game::from_tables(settings, layers)?.with_repairs(repairs))
+    Ok(Game::from_tables(settings, layers)?
+        .with_repairs(repairs)
+        .with_sparse_form(find(arrays, "next_states").is_some()))
 }
 
 fn parts(arrays: &[(String, Array)], reading: &mut Reading) -> Result<(Settings, Vec<Tables>), Problem> {

@@ -31,6 +31,9 @@ use crate::arithmetic::{Integer, Quotient, limbs};
 const UNIT_BITS: i32 = 60;
 const UNIT: f64 = 1.0 / (1_u64 << UNIT_BITS) as f64;
 
+/// The claims of a cycle are moved by their error over 1 − γ, which must be above this for them to say anything.
+pub const LEAST_PATIENCE: f64 = 1e-9;
+
 /// The share of the width so far that a round may give away, by rounding or by passing over small gains.
 const NEGLIGIBLE: f64 = 0.03;
 
@@ -108,7 +111,7 @@ impl<'a> Refiner<'a> {
     /// Starts from a Markov plan and the informed bound. The first step must be open. There is none if tails
     /// differ and the discount is too near 1 for the claims of a cycle.
     pub fn new(deviator: &'a Deviator, weights: &[Integer]) -> Option<Self> {
-        if deviator.patience <= 1e-9 && deviator.open_after(deviator.open_steps() - 1).is_some() {
+        if deviator.patience <= LEAST_PATIENCE && deviator.open_after(deviator.open_steps() - 1).is_some() {
             return None;
         }
         let prior =
@@ -163,7 +166,9 @@ impl<'a> Refiner<'a> {
     /// A bound on the plan's part of the certificate.
     pub fn plan_bytes(&self) -> f64 {
         let choices = self.upper[1].menus.iter().flatten().flat_map(|menu| &menu.choices);
-        choices.map(|choice| 48 + 16 * choice.children.len()).sum::<usize>() as f64
+        let is_cyclic = self.deviator.open_after(self.deviator.open_steps() - 1).is_some();
+        let claims = |choice: &upper::Choice| if is_cyclic { 14 * choice.excess.len() } else { 0 };
+        choices.map(|choice| 48 + 16 * choice.children.len() + claims(choice)).sum::<usize>() as f64
     }
 
     pub fn memory(&self) -> usize {
@@ -176,6 +181,11 @@ impl<'a> Refiner<'a> {
 
     pub fn proof(&self) -> Proof {
         Proof::Points(export::points(self.deviator, self.lower.as_ref().map(|lower| &lower[1].layers)))
+    }
+
+    /// A proof with no points, which only gives the plan its unit.
+    pub fn empty_proof(&self) -> Proof {
+        Proof::Points(export::points(self.deviator, None))
     }
 
     /// The steps over which losses add up.

@@ -25,23 +25,16 @@ pub struct Chain {
 }
 
 impl Chain {
-    pub fn new(moves: &Moves, policy: &[u32]) -> Self {
-        // The search jumps about, which is much quicker in a copy of just the policy's rows.
-        let (mut firsts, mut all_columns, mut all_chances) = (vec![0], Vec::new(), Vec::new());
-        for (state, &choice) in policy.iter().enumerate() {
-            let (columns, chances) = moves.row(state, choice as usize);
-            all_columns.extend_from_slice(columns);
-            all_chances.extend_from_slice(chances);
-            firsts.push(all_columns.len());
-        }
-        let row = |state: u32| {
-            let entries = firsts[state as usize]..firsts[state as usize + 1];
-            (&all_columns[entries.clone()], &all_chances[entries])
-        };
-        let order = leaving_order(moves.states, |state| row(state).0);
+    /// `order` is that of a similar policy, if there is one.
+    pub fn new(moves: &Moves, policy: &[u32], order: Option<Vec<u32>>) -> Self {
+        // The search jumps about, which is much quicker among the policy's rows alone.
+        let rows: Vec<_> =
+            policy.iter().enumerate().map(|(state, &choice)| moves.row(state, choice as usize)).collect();
+        let row = |state: u32| rows[state as usize];
+        let order = order.unwrap_or_else(|| leaving_order(moves.states, |state| row(state).0));
         let mut positions = vec![0; moves.states];
         order.iter().zip(0..).for_each(|(&state, position)| positions[state as usize] = position);
-        let entries = all_columns.len();
+        let entries = rows.iter().map(|row| row.0.len()).sum();
         let (mut columns, mut chances) = (Vec::with_capacity(entries), Vec::with_capacity(entries));
         let (mut starts, mut factors) = (vec![0], Vec::with_capacity(moves.states));
         for &state in &order {
@@ -59,6 +52,10 @@ impl Chain {
             factors.push(factor);
         }
         Self { order, starts, columns, chances, factors }
+    }
+
+    pub fn into_order(self) -> Vec<u32> {
+        self.order
     }
 
     /// One Gauss-Seidel sweep in place, with `constant` of each position for b.
@@ -93,7 +90,7 @@ impl Chain {
         let zeros = || vec![0.0; b.len()];
         let (mut x, mut residual, mut pushed, mut turned) = (zeros(), zeros(), zeros(), zeros());
         self.sweep(&mut residual, |position| b[position]);
-        let size = |vector: &[f64]| Range::of(vector.iter().copied()).size();
+        let size = |vector: &[f64]| Range::of_vector(vector).size();
         // The first residual may be sparse, and then a poor shadow: the products with it vanish.
         let spread = |at: usize| (at.wrapping_mul(0x9e37_79b9) % 1_024) as f64 / 1_024.0;
         let first = size(&residual);

@@ -4,17 +4,19 @@
 //! care at all. Only the last sweep counts, and `noise` bounds its error. `docs/certificates.md` has the rule.
 
 mod ending;
+mod gains;
 mod krylov;
 mod mean;
 mod noise;
+mod pairs;
 mod player;
 mod problem;
-pub mod process;
+mod process;
 mod runs;
 mod scale;
 mod series;
 mod settle;
-pub mod sweep;
+mod sweep;
 
 use std::sync::atomic::AtomicUsize;
 
@@ -22,9 +24,11 @@ use gapcert_model::{PlayerId, Rational};
 use rayon::prelude::*;
 
 pub use self::ending::Ending;
+pub use self::gains::{MarkovGains, markov_gains, refuse_past};
 use self::mean::{Grouping, Timeline};
+pub use self::pairs::Paired;
+use self::player::Seat;
 pub use self::player::{Bounds, PlayerEstimate};
-use self::player::{Seat, strict_schedule};
 use self::runs::{Conduct, Schedule, Task};
 use self::scale::Scale;
 use super::budget::{Budget, Limit};
@@ -38,9 +42,9 @@ const AIM: f64 = 1e-9;
 /// Matrices that are in use at once take about this many bytes at most, or else there is only one.
 const MATRICES: f64 = 5e8;
 /// The values of a list of many classes are written more coarsely if they would take more bytes than this.
-const CLAIMED_BYTES: f64 = 55e6;
-/// But they keep this many bits.
-const LEAST_BITS: f64 = 26.0;
+const CLAIMED_BYTES: f64 = 20e6;
+/// But that adds no more than about this share to the width that the classes leave.
+const COARSENING: f64 = 0.005;
 
 /// What the estimates of a list start from.
 pub struct Estimator<'a> {
@@ -123,19 +127,39 @@ impl<'a> Estimator<'a> {
         }
 
         let claimed: usize = players.iter().map(PlayerEstimate::claimed_values).sum();
-        let bits = ((CLAIMED_BYTES / claimed as f64 - 1.5) / 0.301).max(LEAST_BITS);
-        let may_coarsen = width.is_none() && uninformed().next().is_some();
+        let bits = (CLAIMED_BYTES / claimed as f64 - 1.5) / 0.301;
         players.par_iter_mut().for_each(|player| {
-            let fine = 0.125 * goal(player.seat) / to_float(&player.seat.scale.steps.reduced());
-            let affordable = if may_coarsen { (player.size_exponent() as f64 - bits).exp2() } else { 0.0 };
-            player.round_values(fine.max(affordable));
+            let (scale, mut grid) = (&player.seat.scale, 0.125 * goal(player.seat));
+            let steps = to_float(&scale.steps.reduced());
+            if width.is_none() && player.markov.is_some() {
+                player.grid = player.size_exponent() - noise::UNIT_BITS;
+                let Bounds { informed_gap, gain, .. } = player.bounds();
+                let harmless = COARSENING * floats::scaled(&informed_gap[1].minus(&gain).reduced(), scale.exponent);
+                grid = grid.max(harmless.min(steps * (player.size_exponent() as f64 - bits).exp2()));
+            }
+            player.round_values(grid / steps);
         });
         Ok(players)
     }
 
+    /// One player's followed and informed values, as near as the floats allow, and not rounded for a certificate.
+    fn values_of(&'a self, player: PlayerId, budget: &Budget) -> Result<PlayerEstimate<'a>, Limit> {
+        let seat = &self.seats[player.0];
+        let tasks =
+            [Task { grouping: &self.followers, ..seat.task(Conduct::Follows, 0.0) }, seat.task(Conduct::Informed, 0.0)];
+        let mut means = runs::compute(&tasks, &Schedule::plain(budget, self.at_once))?.into_iter().flatten();
+        let (followed, informed) = means.next().zip(means.next()).expect("each task has one payer");
+        Ok(PlayerEstimate { seat, followers: &self.followers, followed, informed, markov: None, grid: 0 })
+    }
+
+    /// What pairs of a player's classes prove within the budget, if the job can have any.
+    pub fn pairs(&self, player: &PlayerEstimate<'_>, budget: &Budget) -> Result<Option<Paired>, Limit> {
+        player.pairs(&Schedule::plain(&budget.without_grace(), self.at_once))
+    }
+
     /// A player's decision problem over beliefs, if its estimates are good enough for one.
     pub fn problem(&self, player: &mut PlayerEstimate<'_>, budget: &Budget) -> Result<Option<Deviator>, Limit> {
-        player.problem(&strict_schedule(&budget.without_grace(), self.at_once))
+        player.problem(&Schedule::plain(&budget.without_grace(), self.at_once))
     }
 }
 

@@ -3,7 +3,8 @@
 use std::sync::Mutex;
 
 use gapcert_check::certificate::{Estimate, EstimatedTail, Sweeps};
-use gapcert_model::PlayerId;
+use gapcert_model::{PlayerId, Rational};
+use num_traits::One;
 use rayon::prelude::*;
 
 use super::ending::Ending;
@@ -14,8 +15,9 @@ use super::runs::{Conduct, Payer, Schedule, Task};
 use super::scale::Scale;
 use super::settle::Settled;
 use super::sweep::Process;
-use crate::arithmetic::{Integer, Quotient, floats, vector};
-use crate::solve::budget::{Budget, Limit};
+use crate::arithmetic::{Integer, Quotient, floats, to_float, vector};
+use crate::solve::budget::Limit;
+use crate::solve::enclosure::LEAST_PATIENCE;
 use crate::solve::list::List;
 
 /// A Markov deviation lists a rule for every step of a finite horizon if that takes no more actions than this.
@@ -67,6 +69,12 @@ impl<'a> Seat<'a> {
     pub fn class_weights(&self) -> Vec<Integer> {
         let classes = &self.grouping.first;
         self.list.class_weights(&classes.class_of, classes.members.len(), 0..self.list.profiles.len())
+    }
+
+    /// Whether the horizon is infinite, and the discount too near 1 for a refiner's cycles.
+    pub fn is_nearly_undiscounted(&self) -> bool {
+        let game = self.list.game;
+        game.horizon().is_none() && to_float(&(Rational::one() - game.discount())) <= LEAST_PATIENCE
     }
 
     pub fn has_one_class(&self) -> bool {
@@ -225,11 +233,7 @@ impl PlayerEstimate<'_> {
                 markov: markov.and_then(|(_, mean)| mean.short_sweeps()),
             },
             markov: markov.map(|(rules, _)| rules.clone()).unwrap_or_default(),
+            pairs: None,
         }
     }
-}
-
-/// A schedule for work on one player after the first bounds are known, which gives up at a limit.
-pub fn strict_schedule<'a>(budget: &'a Budget, at_once: usize) -> Schedule<'a> {
-    Schedule { budget, at_once, started: 0.into(), classes: 0, on_start: &|_, _| () }
 }

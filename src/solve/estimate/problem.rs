@@ -101,7 +101,8 @@ impl PlayerEstimate<'_> {
     }
 }
 
-fn site(comparison: &Comparison<'_>, classes: &Classes, player: PlayerId, step: usize, state: StateId) -> Site {
+/// The signals and the moves of one state, for these classes.
+pub fn site(comparison: &Comparison<'_>, classes: &Classes, player: PlayerId, step: usize, state: StateId) -> Site {
     let (game, tables) = (comparison.game, comparison.game.tables(step));
     let (counts, moves) = (tables.outline().counts(state), tables.moves(state));
     let (mut sent, mut chances) = (vec![1; counts.len()], vec![vec![1.0; classes.members.len()]]);

@@ -105,7 +105,10 @@ impl Situation<'_> {
             }
             std::mem::swap(joint, earlier);
             joint.clear();
-            earlier.iter().for_each(|&weight| joint.extend(row.iter().map(|&chance| times(weight, chance))));
+            joint.resize(earlier.len() * row.len(), 0.0);
+            for (products, &weight) in joint.chunks_exact_mut(row.len()).zip(&*earlier) {
+                products.iter_mut().zip(&*row).for_each(|(product, &chance)| *product = times(weight, chance));
+            }
         }
         joint
     }

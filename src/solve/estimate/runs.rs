@@ -53,7 +53,12 @@ pub struct Schedule<'a> {
     pub on_start: &'a (dyn Fn(usize, usize) + Sync),
 }
 
-impl Schedule<'_> {
+impl<'a> Schedule<'a> {
+    /// A schedule that tells nobody of its progress, and gives each class all the time that is left.
+    pub fn plain(budget: &'a Budget, at_once: usize) -> Self {
+        Self { budget, at_once, started: AtomicUsize::new(0), classes: 0, on_start: &|_, _| () }
+    }
+
     /// The budget of one more class. It fails once a limit has been overrun by too much.
     fn next(&self) -> Result<Budget, Limit> {
         self.budget.abandoned().map_or(Ok(()), Err)?;
@@ -199,7 +204,7 @@ impl<'a> Task<'a> {
                 let (process, mut earlier) = (Process { moves, costs }, vec![0.0; moves.states + 1]);
                 visit(step, process, later);
                 process.best(later, &mut earlier, &mut vec![0; moves.states]);
-                start.size = start.size.max(Range::of(earlier.iter().copied()).size());
+                start.size = start.size.max(Range::of_vector(&earlier).size());
                 (start.terms, *later) = (start.terms.max(process.terms()), earlier);
             }
         }

@@ -53,7 +53,7 @@ impl<'a> Rows<'a> {
         for (out, ends) in out.iter_mut().zip(self.starts.windows(2)) {
             *out = dot(&columns[ends[0]..ends[1]], &chances[ends[0]..ends[1]], term);
         }
-        Range::of(out.iter().map(|&entry| entry.into()))
+        Range::of_vector(out)
     }
 }
 

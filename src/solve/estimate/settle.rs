@@ -11,7 +11,9 @@ use super::series::Series;
 use super::sweep::{Process, Range};
 use crate::solve::budget::{Budget, Limit};
 
-/// A policy that may still change is evaluated until this share of the span is left.
+/// A policy that changed at less than this share of the states keeps the order of the one before.
+const NEARLY_SAME: f64 = 0.02;
+/// A policy that may still change is evaluated until at most this share of the span is left.
 const ROUGHLY: f64 = 0.05;
 /// Rounds without a new best after which the floats are taken to have given all that they can.
 const FRUITLESS: usize = 100;
@@ -40,7 +42,7 @@ pub struct Settler<'a> {
 }
 
 fn size(values: &[f64]) -> f64 {
-    Range::of(values.iter().copied()).size()
+    Range::of_vector(values).size()
 }
 
 impl Settler<'_> {
@@ -61,7 +63,7 @@ impl Settler<'_> {
         let (mut policy, mut earlier) = (vec![0; states], Vec::new());
         let (mut best, mut fruitless, mut mixes_fast) =
             ((Vec::new(), Range { low: -f64::MAX, high: f64::MAX }), 0, true);
-        let (mut series, mut chain): (Option<Series<'_>>, Option<Chain>) = (None, None);
+        let (mut series, mut chain, mut order): (Option<Series<'_>>, Option<Chain>, _) = (None, None, None);
         self.process.first(&mut after, &mut policy);
         let limit = loop {
             let (residual, noise) = (self.residual(&values, &after), self.noise(size(&values)));
@@ -78,11 +80,14 @@ impl Settler<'_> {
                 break Some(limit);
             }
 
-            let is_final = !has_choices || policy == earlier;
-            let wanted = if is_final { 0.5 * goal } else { (0.5 * goal).max(ROUGHLY * residual.width()) };
-            if policy != earlier {
+            // Near the end few choices change, and the next policy's residual is about in proportion to them.
+            let changes = policy.iter().zip(&earlier).filter(|(now, before)| now != before).count();
+            let changed = if earlier.is_empty() { 1.0 } else { changes as f64 / states as f64 };
+            let wanted = (0.5 * goal).max(f64::from(has_choices) * changed.min(ROUGHLY) * residual.width());
+            if changed > 0.0 {
                 earlier.clone_from(&policy);
-                (series, chain) = (None, None);
+                series = None;
+                order = chain.take().map(Chain::into_order).filter(|_| changed < NEARLY_SAME);
             }
             let moves = self.process.moves;
             after.iter_mut().zip(&values).for_each(|(after, before)| *after -= before);
@@ -91,7 +96,7 @@ impl Settler<'_> {
                 mixes_fast = series.correct(&mut values, &after, residual, self.can_end, wanted);
             } else {
                 let offset = if self.can_end { 0.0 } else { residual.middle() };
-                let chain = chain.get_or_insert_with(|| Chain::new(moves, &policy));
+                let chain = chain.get_or_insert_with(|| Chain::new(moves, &policy, order.take()));
                 chain.correct(&mut values, |state| after[state] - offset, 0.4 * wanted, &|| {
                     self.budget.check().is_err()
                 });
@@ -109,7 +114,7 @@ impl Settler<'_> {
     fn centre(&self, values: &mut [f64]) {
         if !self.can_end {
             let values = &mut values[..self.process.moves.states];
-            let middle = Range::of(values.iter().copied()).middle();
+            let middle = Range::of_vector(values).middle();
             values.iter_mut().for_each(|value| *value -= middle);
         }
     }

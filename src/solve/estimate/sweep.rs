@@ -36,9 +36,29 @@ impl Range {
         }
     }
 
+    /// The range of `number` of each pair. Several ranges are kept side by side, so that no comparison waits.
+    #[inline(always)]
+    fn of_pairs<F: Copy>(left: &[F], right: &[F], number: impl Fn(F, F) -> f64) -> Self {
+        let ((left, left_rest), (right, right_rest)) = (left.as_chunks::<4>(), right.as_chunks::<4>());
+        let (mut low, mut high) = ([f64::INFINITY; 4], [f64::NEG_INFINITY; 4]);
+        for (left, right) in left.iter().zip(right) {
+            for lane in 0..4 {
+                let number = number(left[lane], right[lane]);
+                low[lane] = if number < low[lane] { number } else { low[lane] };
+                high[lane] = if number > high[lane] { number } else { high[lane] };
+            }
+        }
+        let rest = Self::of(left_rest.iter().zip(right_rest).map(|(&left, &right)| number(left, right)));
+        low.into_iter().zip(high).fold(rest, |range, (low, high)| range.join(Self { low, high }))
+    }
+
+    pub fn of_vector<F: Copy + Into<f64>>(vector: &[F]) -> Self {
+        Self::of_pairs(vector, vector, |entry, _| entry.into())
+    }
+
     /// The range of `after − before`.
     pub fn of_change(before: &[f64], after: &[f64]) -> Self {
-        Self::of(after.iter().zip(before).map(|(after, before)| after - before))
+        Self::of_pairs(before, after, |before, after| after - before)
     }
 
     pub fn width(self) -> f64 {
@@ -107,7 +127,7 @@ impl Process<'_> {
         let mut rest = &mut totals[..];
         for state in 0..self.moves.states {
             let own = rest.split_off_mut(..self.moves.of(state).1.len()).expect("each row has a total");
-            let least = Range::of(own.iter().copied()).low;
+            let least = Range::of_vector(own).low;
             own.iter_mut().for_each(|total| *total -= least);
         }
         totals

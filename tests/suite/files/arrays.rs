@@ -149,7 +149,10 @@ fn a_list_of_the_wrong_axes_or_numbers_is_refused_with_its_place() {
 fn exact_arrays_read_back_as_the_same_game_and_list() {
     let options = ReadOptions::default();
     let game = solo(&format!(r#""horizon": "infinite", "discount": "2/3", "states": {STATES}"#));
-    assert_eq!(game_from_arrays(&game_to_arrays(&game, Precision::Exact).unwrap().arrays, &options), Ok(game.clone()));
+    assert_eq!(
+        game_from_arrays(&game_to_arrays(&game, Precision::Exact, false).unwrap().arrays, &options),
+        Ok(game.clone())
+    );
     let (rule, even) = (r#"[[["1/7", "6/7"]], [[1, 0]]]"#, "[[[0.5, 0.5]], [[0.5, 0.5]]]");
     let uneven = format!(r#"[{{"weight": "1/3", "tail": {rule}}}, {{"layers": [{rule}], "tail": "uniform"}}]"#);
     let spelt_out =

@@ -3,6 +3,7 @@
 //! Three expected costs are bounded: of following the list, of a deviator who is told the class, and of a Markov
 //! deviation if the certificate has one. Each is a mean over classes, and each class has a [`Run`] of its own.
 
+pub(crate) mod pairs;
 mod run;
 mod stretch;
 

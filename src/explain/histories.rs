@@ -1,0 +1,118 @@
+//! The most likely histories of a deviation.
+//!
+//! A *mass* gives each profile's weight times the chance, under it, of getting here.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+use super::site::Site;
+use crate::arithmetic::vector;
+
+/// Where the deviator is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position {
+    pub state: usize,
+    /// Its node of the plan. There is none once it knows how the others will play, or if it has no plan.
+    pub node: Option<usize>,
+}
+
+/// One history, and what the deviator does after it.
+#[derive(Debug)]
+pub struct Visit {
+    /// The visit before this one, and the signal that was seen there.
+    pub after: Option<(usize, usize)>,
+    pub step: usize,
+    pub state: usize,
+    pub mass: Vec<f64>,
+    pub knows: bool,
+    pub action: usize,
+}
+
+/// A history that may be listed next.
+struct Candidate {
+    chance: f64,
+    after: Option<(usize, usize)>,
+    /// The chance of the state, given the signal.
+    transition: f64,
+    position: Position,
+}
+
+impl Ord for Candidate {
+    /// Of equally likely histories, the one that was found first comes first.
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.chance
+            .total_cmp(&other.chance)
+            .then_with(|| (other.after, other.position).cmp(&(self.after, self.position)))
+    }
+}
+
+impl PartialOrd for Candidate {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Candidate {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Candidate {}
+
+/// A deviation, played against all profiles at once.
+pub trait Deviation {
+    /// By profile. They sum to 1.
+    fn weights(&self) -> &[f64];
+
+    /// Where play starts, with the chances.
+    fn starts(&self) -> Vec<(Position, f64)>;
+
+    fn site(&self, step: usize, state: usize) -> Cow<'_, Site>;
+
+    /// The action that is taken after one history, with its part of the mass.
+    fn action(&self, step: usize, position: Position, mass: Vec<f64>) -> Option<(usize, Vec<f64>)>;
+
+    /// The positions after an action and a signal, with their chances.
+    fn successors(&self, step: usize, from: Position, action: usize, signal: usize) -> Vec<(Position, f64)>;
+
+    /// Whether the deviator knows at a position how the others will play.
+    fn knows(&self, position: Position) -> bool;
+
+    /// The discounted gain of taking the deviation's action with some mass.
+    fn gain(&self, step: usize, state: usize, action: usize, mass: &[f64]) -> f64;
+
+    /// The most likely histories, in order, and whether there are more. None is more likely than the
+    /// history that it extends, so they form a tree.
+    fn likeliest(&self, count: usize) -> (Vec<Visit>, bool) {
+        let start = |(position, chance)| Candidate { chance, after: None, transition: chance, position };
+        let mut candidates: BinaryHeap<Candidate> = self.starts().into_iter().map(start).collect();
+        let mut visits: Vec<Visit> = Vec::new();
+        while visits.len() < count
+            && let Some(Candidate { after, transition, position, .. }) = candidates.pop()
+        {
+            let (step, mut mass) = (after.map_or(0, |(before, _)| visits[before].step + 1), self.weights().to_vec());
+            if let Some((before, signal)) = after {
+                let before = &visits[before];
+                vector::multiply(&mut mass, &before.mass, &self.site(before.step, before.state).chances[signal]);
+            }
+            mass.iter_mut().for_each(|weight| *weight *= transition);
+            // After one history there is one action, unless its mass is too small for floats.
+            let Some((action, mass)) = self.action(step, position, mass) else { continue };
+            for (signal, chances) in self.site(step, position.state).chances.iter().enumerate() {
+                let (seen, after) = (vector::dot(&mass, chances), Some((visits.len(), signal)));
+                let candidate =
+                    |(position, transition)| Candidate { chance: seen * transition, after, transition, position };
+                candidates.extend(
+                    self.successors(step, position, action, signal)
+                        .into_iter()
+                        .map(candidate)
+                        .filter(|own| own.chance > 0.0),
+                );
+            }
+            visits.push(Visit { after, step, state: position.state, mass, knows: self.knows(position), action });
+        }
+        (visits, !candidates.is_empty())
+    }
+}
