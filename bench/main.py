@@ -1,6 +1,6 @@
 """Measures gapcert beside its peers, confirms that their answers agree, and prints tables in Markdown.
 
-usage: bench/run [exact] [enclosures] [draws] [scaling] [commands] [gmp] [--only NAME,...] [--no-peers]
+usage: bench/run [large] [lists] [exact] [enclosures] [draws] [scaling] [commands] [gmp] [--only NAME,...] [--no-peers]
 """
 
 from __future__ import annotations
@@ -11,7 +11,23 @@ from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
 
-from measure import BENCH, GAPCERT, WORK, Peer, confirm, figure, heading, median, medians, peer, row, run, workload
+from large import large, lists
+from measure import (
+    BENCH,
+    GAPCERT,
+    WORK,
+    Peer,
+    compared,
+    confirm,
+    figure,
+    heading,
+    median,
+    medians,
+    peer,
+    row,
+    run,
+    workload,
+)
 from scaling import scaling
 
 CERTIFICATE = WORK / "certificate.json"
@@ -33,15 +49,6 @@ EXACT: dict[str, tuple[int | None, int | None, int | None]] = {
     "forever-t1": (120, 200, None),
 }
 ENCLOSED = ["long-t2", "long-t8", "long-learned", "forever-t4", "lq-20", "lq-infinite"]
-
-
-def compared(other: Peer | None, seconds: float) -> str:
-    if other is None:
-        return ""
-    if other.crashed:
-        return f"failed after {figure(other.seconds)}"
-    more = ">" if other.gaps is None else ""
-    return f"{more}{figure(other.seconds)} ({more}{figure(other.seconds / seconds)}×, {figure(other.megabytes)} MB)"
 
 
 def exact(names: list[str], peers: bool) -> None:
@@ -149,7 +156,7 @@ def gmp(names: list[str], peers: bool) -> None:
 
 
 def main() -> None:
-    parts: list[Callable[[list[str], bool], None]] = [exact, enclosures, draws, scaling, commands, gmp]
+    parts: list[Callable[[list[str], bool], None]] = [large, lists, exact, enclosures, draws, scaling, commands, gmp]
     by_name = {part.__name__: part for part in parts}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", help="the default is all but gmp")

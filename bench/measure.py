@@ -91,7 +91,7 @@ class Peer:
     crashed: bool = False
 
 
-def peer(script: str, files: Files, *flags: Word, timeout: float) -> Peer:
+def peer(script: str, files: Sequence[Path], *flags: Word, timeout: float) -> Peer:
     """Runs a peer's script. One that takes under a second to solve gets its best of three."""
     results: list[Peer] = []
     while not results or (len(results) < 3 and results[0].seconds < 1):
@@ -127,6 +127,15 @@ def workload(name: str) -> Files:
 def figure(value: float) -> str:
     """Three significant digits, without an exponent."""
     return f"{float(f'{value:.3g}'):,.10f}".rstrip("0").rstrip(".")
+
+
+def compared(other: Peer | None, seconds: float) -> str:
+    if other is None:
+        return ""
+    if other.crashed:
+        return f"failed after {figure(other.seconds)}"
+    more = ">" if other.gaps is None else ""
+    return f"{more}{figure(other.seconds)} ({more}{figure(other.seconds / seconds)}×, {figure(other.megabytes)} MB)"
 
 
 def row(*cells: str) -> None:

@@ -14,6 +14,7 @@ ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "tests/data/files"
 WEATHER = [DATA / "weather.game.json", DATA / "weather.profiles.json"]
 GAMES = [ROOT / f"instances/{name}.game.json" for name in ("battle", "routing")]
+ARRAYS: list[list[Path | str]] = [[game, *flags] for game in GAMES for flags in ([], ["--sparse"])]
 TYPED = {
     "json": [
         '{"players":[{"actions":1}],"horizon":2,"initial":{"s":1},"states":[{"name":"s","costs":["1/3"],"next":"s"}]}',
@@ -36,7 +37,7 @@ def add(target: str, content: bytes) -> None:
     (folder / sha1(content).hexdigest()).write_bytes(content)
 
 
-def converted(form: str, *inputs: Path) -> bytes:
+def converted(form: str, *inputs: Path | str) -> bytes:
     command = [sys.argv[1], "convert", *map(str, inputs), "-o", "-", "--to", form]
     return subprocess.run(command, check=True, capture_output=True).stdout
 
@@ -55,7 +56,7 @@ def main() -> None:
     for path in (ROOT / "certificates").glob("*.json"):
         if path.stat().st_size <= 8192:
             add("check", path.read_bytes())
-    for archive in [path.read_bytes() for path in DATA.glob("*.npz")] + [converted("npz", game) for game in GAMES]:
+    for archive in [path.read_bytes() for path in DATA.glob("*.npz")] + [converted("npz", *words) for words in ARRAYS]:
         add("npz", archive)
         members = zipfile.ZipFile(io.BytesIO(archive))
         add("npz", b"".join(b"<<" + name.encode() + b">>" + members.read(name) for name in members.namelist()))

@@ -13,7 +13,7 @@ pub mod files {
 }
 
 pub mod formats {
-    pub use crate::formats::{arrays, encode, json, parse_game, parse_profiles};
+    pub use crate::formats::{arrays, encode, json, parse_game, parse_profiles, write_arrays};
 }
 
 pub mod report {

@@ -1,13 +1,14 @@
 //! The checker is sound: no edit of a valid certificate proves a claim that the true gap contradicts.
 //!
 //! The input picks a stored case and a player, and the rest is a list of edits to that player's proof.
-//! The edits keep the JSON's shape, so nearly every input reaches the rules. The claims are then the
-//! true value and bounds so wide that they say nothing. If that is accepted, each bound in turn is moved
+//! The edits keep the JSON's shape, so nearly every input reaches the rules. The claims are then
+//! bounds so wide that they say nothing. If that is accepted, each bound in turn is moved
 //! just past the true gap, and must be refused.
 
 #![no_main]
 
 use std::sync::LazyLock;
+use std::time::Duration;
 
 use gapcert_check::{Certificate, check};
 use gapcert_model::{Game, Profiles, Rational, ReadOptions};
@@ -21,9 +22,12 @@ const WORK: u64 = 200_000_000;
 struct Case {
     game: Game,
     list: Profiles,
-    stored: Value,
+    certificate: Value,
+    /// By player: bounds on the gap.
+    truth: Value,
 }
 
+/// Each stored case with its own certificate, and with two of version 2: the first bounds, and narrower ones.
 static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
     let written = include_str!("../../crates/check/tests/cases/written.jsonl");
     let drawn = include_str!("../../crates/check/tests/cases/drawn.jsonl");
@@ -31,10 +35,27 @@ static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
         let stored: Value = serde_json::from_str(line).unwrap();
         let game = Game::from_json(&stored["game"].to_string(), &ReadOptions::default()).unwrap();
         let list = Profiles::from_json(&game, &stored["profiles"].to_string(), &ReadOptions::default()).unwrap();
-        Case { game, list, stored }
+        let certificates = [stored["certificate"].clone(), estimated(&game, &list, 1000), estimated(&game, &list, 1)];
+        let truth = &stored["truth"];
+        certificates.map(|certificate| Case {
+            game: game.clone(),
+            list: list.clone(),
+            certificate,
+            truth: truth.clone(),
+        })
     };
-    written.lines().chain(drawn.lines()).map(read).collect()
+    written.lines().chain(drawn.lines()).flat_map(read).collect()
 });
+
+/// A certificate by estimates, with a width of so many hundredths if a moment is enough for that.
+fn estimated(game: &Game, list: &Profiles, hundredths: i32) -> Value {
+    let mut options = gapcert::CertifyOptions::default();
+    options.tolerance = Some(Rational::new(hundredths.into(), 100.into()));
+    (options.fast, options.skip_exact_values, options.time_limit) = (true, true, Some(Duration::from_millis(200)));
+    let mut text = Vec::new();
+    gapcert::certify(game, list, &options).unwrap().certificate.write_json(&mut text).unwrap();
+    serde_json::from_slice(&text).unwrap()
+}
 
 /// Descends into `value`, and changes what is there.
 fn edit(value: &mut Value, input: &mut Unstructured<'_>) -> Result<()> {
@@ -46,7 +67,7 @@ fn edit(value: &mut Value, input: &mut Unstructured<'_>) -> Result<()> {
             return edit(fields.values_mut().nth(index).unwrap(), input);
         }
         Value::Object(fields) => {
-            let key = ["known", "action", "next", "excess", "mixes"][pick(5)?];
+            let key = ["known", "action", "next", "excess", "mixes", "markov", "shift", "sweeps"][pick(8)?];
             if fields.remove(key).is_none() {
                 let blanks = [json!(0), json!(1), json!([0, 0]), json!([[0, 0, 0]]), json!([[0, [[0, 1]]]])];
                 fields.insert(key.into(), blanks[pick(blanks.len())?].clone());
@@ -92,14 +113,18 @@ fn edit(value: &mut Value, input: &mut Unstructured<'_>) -> Result<()> {
 fn attack(mut input: Unstructured<'_>) -> Result<()> {
     let case = input.choose(&CASES)?;
     let player = input.choose_index(case.game.player_names().len())?;
-    let (truth, mut certificate) = (&case.stored["truth"][player], case.stored["certificate"].clone());
+    let (truth, mut certificate) = (&case.truth[player], case.certificate.clone());
     let proof = &mut certificate["players"][player];
     for _ in 0..32 {
         let Ok(choice @ 1..) = input.arbitrary::<u8>() else { break };
-        match proof.get_mut(["plan", "proof", "plan", "proof", "tail"][usize::from(choice) % 5]) {
+        match proof.get_mut(["plan", "proof", "estimate", "estimate", "tail"][usize::from(choice) % 5]) {
             Some(part) if choice < 255 => drop(edit(part, &mut input)),
+            None if choice < 255 => {}
             _ => proof["proof"] = json!("expand"),
         }
+    }
+    if proof.get("estimate").is_some() {
+        proof["value_error"] = json!("9".repeat(200));
     }
 
     let mut accepts = |lower: &Rational, upper: &Rational| {

@@ -42,7 +42,7 @@ class InvalidCertificateError(Error):
 
 
 class LimitError(Error):
-    """A limit came before even the list's own value was known, so there are no bounds to report."""
+    """A limit came before any bounds were proved, so there is nothing to report."""
 
 
 class BrokenRunError(Error):

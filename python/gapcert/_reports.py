@@ -117,6 +117,12 @@ class PlayerReport(View):
         """What the best deviation gains, in the game's own units. It can be negative."""
         return Enclosure(self._record["gap"])
 
+    def _shown_value(self) -> str:
+        shown = _numbers.decimal(self.value)
+        if not self.value_error:
+            return shown
+        return f"{shown} ± {_numbers.decimal(self.value_error + abs(Fraction(shown) - self.value), 1)}"
+
     def __repr__(self) -> str:
         return f"<PlayerReport {self.name!r}: value about {_numbers.decimal(self.value)}, gap {self.gap}>"
 
@@ -205,7 +211,7 @@ class Report(Result):
 
     def _table(self) -> str:
         heading = ["player", f"expected {self.objective[:-1]}", "gap at least", "gap at most"]
-        rows = [[own.name, _numbers.decimal(own.value), *own.gap._outward()] for own in self.players]
+        rows = [[own.name, own._shown_value(), *own.gap._outward()] for own in self.players]
         return _display.table(heading, rows)
 
     def _repr_html_(self) -> str:

@@ -38,7 +38,7 @@ const EXIT_CODES: &str = "Exit codes:
   0  done; with --epsilon, the gap is proved to be at most that
   1  the gap is proved to exceed --epsilon, or the certificate is invalid
   2  bad input or usage; nothing is written
-  3  a limit was reached first; the enclosure and the certificate are still valid";
+  3  a limit was reached first; any bounds and certificate are still valid";
 
 #[derive(Debug, Subcommand)]
 enum Command {

@@ -18,6 +18,7 @@ pub use convert::convert;
 use decode::{Content, ZIP_MAGIC, decode, unmarked};
 use gapcert_model::number::brief;
 use gapcert_model::{Game, Problem, Problems, Profiles, Rational, ReadOptions};
+pub use npz::write as write_arrays;
 pub use save::{Format, SaveOptions, Saved, encode, save, save_game, save_profiles};
 pub use validate::validate;
 

@@ -25,8 +25,13 @@ const SMALL_PROBLEM: f64 = 1e5;
 /// The memory for each number of a problem with its first plans, and the seconds before it can have narrowed anything.
 const BYTES_PER_NUMBER: f64 = 64.0;
 const SECONDS_PER_NUMBER: f64 = 3e-6;
-/// Pairs get at most this share of the time, since they cannot improve the deviation.
-const PAIRS_SHARE: f64 = 0.7;
+/// A better Markov deviation and pairs get at most this share of the time, since neither makes a deviation learn.
+const PAIRS_SHARE: f64 = 0.85;
+/// The deviation gets at most this share of that.
+const ASCENT_SHARE: f64 = 0.3;
+/// Pairs take the bytes that the values leave of the first, and at least the second.
+const LARGEST_CERTIFICATE: f64 = 95e6;
+const FEWEST_PAIR_BYTES: f64 = 10e6;
 
 pub struct Bounded<'a> {
     estimates: Vec<PlayerEstimate<'a>>,
@@ -111,13 +116,19 @@ impl<'a> Bounded<'a> {
         exceeds(&self.field.players[at].gap.upper, &self.field.gap().lower)
     }
 
+    /// Improves both ends of a gap against stationary classes.
     fn add_pairs(&mut self, at: usize, estimator: &Estimator<'_>, budget: &Budget) {
-        let Ok(Some(paired)) = estimator.pairs(&self.estimates[at], budget) else { return };
-        let player = &mut self.field.players[at];
-        player.least = paired.excess.clone();
-        player.enclose();
-        self.field.fixed_bytes += paired.certificate_bytes();
-        self.pairs[at] = Some(paired);
+        let (estimate, bytes) =
+            (&mut self.estimates[at], (LARGEST_CERTIFICATE - self.field.fixed_bytes).max(FEWEST_PAIR_BYTES));
+        estimator.ascend(estimate, &budget.within(ASCENT_SHARE * budget.seconds_left()));
+        let own = &mut self.field.players[at];
+        *own = player(estimate);
+        if let Ok(Some(paired)) = estimator.pairs(estimate, budget, bytes) {
+            own.least = paired.excess.clone();
+            own.enclose();
+            self.field.fixed_bytes += paired.certificate_bytes();
+            self.pairs[at] = Some(paired);
+        }
     }
 
     fn add_refiner(&mut self, at: usize, estimator: &Estimator<'_>, place: &'a OnceLock<Deviator>, budget: &Budget) {

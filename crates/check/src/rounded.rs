@@ -5,7 +5,7 @@
 //! Costs and values are whole numbers of units, of sizes up to 2^60 and 2^61. A lost mass of one 2^-62 therefore
 //! changes a mean of them by less than one unit.
 
-use gapcert_model::decimal::POWERS_OF_FIVE;
+use gapcert_model::decimal::{Decimal, POWERS_OF_FIVE};
 use gapcert_model::packed::{Outcome, Stored, Tables};
 use gapcert_model::{Game, Natural, PlayerId, Profile, Rational, StateId};
 use num_traits::{Signed, ToPrimitive};
@@ -117,6 +117,9 @@ fn size_of_fraction(fraction: &Rational, shift: i64) -> Option<u64> {
 /// A chance, rounded down.
 #[inline]
 pub(crate) fn chance(number: Stored<'_>) -> u64 {
+    if matches!(number, Stored::Decimal(Decimal::ONE)) {
+        return SURE;
+    }
     size(number, CHANCE_BITS.into()).expect("a chance is at most 1")
 }
 
@@ -204,9 +207,12 @@ impl<'a> Process<'a> {
         let (tables, player) = (situation.game.tables(situation.step), situation.player);
         let (counts, costs, moves) = (tables.outline().counts(state), tables.costs(state, player), tables.moves(state));
         self.weigh(situation, state, costs.depth().max(moves.depth()));
-        self.costs.clear();
-        for cost in costs.costs() {
-            self.costs.push(situation.unit.map_or(Ok(0), |unit| in_units(cost, unit))?);
+        // A process is of one situation, so costs that all states share are rounded once.
+        if self.costs.is_empty() || !tables.shares_costs() {
+            self.costs.clear();
+            for cost in costs.costs() {
+                self.costs.push(situation.unit.map_or(Ok(0), |unit| in_units(cost, unit))?);
+            }
         }
         self.rows.clear();
         self.rows.extend(moves.rows());

@@ -154,7 +154,7 @@ impl<'a> Graph<'a> {
         let (tables, mut weights) = (tail.game.tables(tail.step), Weights::default());
         let costs_now = |&state: &usize| {
             tail.game.player_ids().map(|player| tables.costs(StateId(state), player)).any(|costs| {
-                let weights = tail.weigh(StateId(state), costs.depth(), 1.0, &mut weights);
+                let weights = tail.weigh(StateId(state), costs.depth(), &mut weights);
                 costs.costs().zip(weights).any(|(cost, &weight)| weight > 0.0 && !cost.is_zero())
             })
         };

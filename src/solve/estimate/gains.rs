@@ -129,8 +129,7 @@ impl Describer<'_> {
     fn gains(&self, profile: usize, actions: &[Vec<u32>]) -> Result<Vec<Vec<f64>>, Limit> {
         let (seat, mut gains) = (self.estimate.seat, vec![Vec::new(); self.steps]);
         self.each_step(Conduct::Follows, profile, &mut |step, following, later| {
-            let situation = self.situation(profile, step, actions);
-            let (moves, costs) = (situation.moves(), situation.costs(seat.player, &seat.scale.converter));
+            let (moves, costs) = self.situation(profile, step, actions).process((seat.player, &seat.scale.converter));
             let deviating = Process { moves: &moves, costs: &costs }.totals(later);
             gains[step] = following.totals(later).iter().zip(deviating).map(|(followed, own)| followed - own).collect();
         })?;
@@ -157,18 +156,18 @@ impl Describer<'_> {
                 *share.get_or_insert(0.0) += mass * gain;
             }
             if step + 1 < self.steps {
-                mass = onward(&moves, &mass, game.outline(step + 1).states());
+                mass = onward(&moves, |_| 0, &mass, game.outline(step + 1).states());
             }
         }
         Ok(())
     }
 }
 
-/// The discounted mass one step later, at each of the `following` states.
-pub fn onward(moves: &Moves, mass: &[f64], following: usize) -> Vec<f64> {
+/// The discounted mass one step later, at each of the `following` states, if each state makes its `choice`.
+pub fn onward(moves: &Moves, choice: impl Fn(usize) -> usize, mass: &[f64], following: usize) -> Vec<f64> {
     let mut next = vec![0.0; following + 1];
     for (state, &own) in mass.iter().enumerate().filter(|(_, own)| **own > 0.0) {
-        let (columns, chances) = moves.row(state, 0);
+        let (columns, chances) = moves.row(state, choice(state));
         columns.iter().zip(chances).for_each(|(&column, chance)| next[column as usize] += own * chance);
     }
     next.pop();
@@ -180,7 +179,7 @@ fn occupancy(moves: &Moves, mut mass: Vec<f64>) -> Result<Vec<f64>, Error> {
     let entries: usize = moves.blocks.iter().map(|block| block.columns.len() + 4 * block.states() + 100).sum();
     let (mut total, first, mut work) = (mass.clone(), mass.iter().sum::<f64>(), 0.0);
     loop {
-        let next = onward(moves, &mass, moves.states);
+        let next = onward(moves, |_| 0, &mass, moves.states);
         let (before, left) = (mass.iter().sum::<f64>(), next.iter().sum::<f64>());
         let ratio = left / before;
         let change: f64 = next.iter().zip(&mass).map(|(next, own)| (next - ratio * own).abs()).sum();

@@ -5,7 +5,7 @@ use num_traits::One;
 
 use super::noise::{self, ROUNDING};
 use super::settle::Settled;
-use crate::arithmetic::Quotient;
+use crate::arithmetic::{Quotient, floats};
 use crate::solve::classes::{Classes, Comparison};
 use crate::solve::deviator::normalised;
 use crate::solve::list::List;
@@ -93,6 +93,15 @@ impl Mean {
         self.settled.iter().map(|own| own.terms).chain(self.starts.iter().map(|start| start.terms)).max().unwrap_or(0)
     }
 
+    /// Rounds the values that a certificate claims to multiples of 2 to this power. Their size is left as it was,
+    /// since the bound on it has a margin.
+    pub fn round(&mut self, grid: i64) {
+        let (up, down) = (floats::power_of_two(-grid), floats::power_of_two(grid));
+        for settled in self.settled.iter_mut().filter(|_| self.timeline.remaining.is_none()) {
+            settled.values.iter_mut().for_each(|value| *value = (*value * up).round_ties_even() * down);
+        }
+    }
+
     /// How many of a finite horizon's settled steps were computed, unless all were.
     pub fn short_sweeps(&self) -> Option<usize> {
         Some(self.settled[0].sweeps)
@@ -130,7 +139,7 @@ impl Mean {
         if game.discount().is_one() {
             return most_steps.map_or([skipped as f64; 2], |most| [0.0, most as f64]).map(exact);
         }
-        let (discount, first) = (crate::arithmetic::floats::scaled(game.discount(), 0), self.timeline.first);
+        let (discount, first) = (floats::scaled(game.discount(), 0), self.timeline.first);
         let power = (0..first).fold(1.0, |power, _| power * discount);
         // Each factor of a power costs us six roundings, and the checker at most 2^-61.
         let padded = |sum: f64, terms: usize| {

@@ -1,8 +1,10 @@
 //! Proved bounds on every player's value and gap from floats, at about the cost of a float script.
 //!
 //! Any vector of values bounds the true ones through its Bellman residual, so the search for a good vector needs no
-//! care at all. Only the last sweep counts, and `noise` bounds its error. `docs/certificates.md` has the rule.
+//! care at all. Only the last sweep counts, and `noise` bounds its error. `docs/estimates.md` has the rule.
 
+mod ascent;
+mod builder;
 mod ending;
 mod gains;
 mod krylov;
@@ -43,8 +45,12 @@ const AIM: f64 = 1e-9;
 const MATRICES: f64 = 5e8;
 /// The values of a list of many classes are written more coarsely if they would take more bytes than this.
 const CLAIMED_BYTES: f64 = 20e6;
-/// But that adds no more than about this share to the width that the classes leave.
-const COARSENING: f64 = 0.005;
+/// But that adds no more than about these shares to the width that the classes leave: for a player who may have the
+/// largest gap, whose Markov deviation can be within a hair of the best, and for the others.
+const COARSENING: [f64; 2] = [2e-5, 1e-2];
+
+/// The exponent of the grid of values that are not rounded yet. It is too fine to count.
+const NOT_ROUNDED: i64 = -100;
 
 /// What the estimates of a list start from.
 pub struct Estimator<'a> {
@@ -123,18 +129,26 @@ impl<'a> Estimator<'a> {
                     runs::compute(&[seat.task(Conduct::Markov(&rules), goal(seat))], &schedule)?.remove(0).remove(0);
                 markov = Some((rules, mean));
             }
-            players.push(PlayerEstimate { seat, followers: &self.followers, followed, informed, markov, grid: 0 });
+            players.push(PlayerEstimate {
+                seat,
+                followers: &self.followers,
+                followed,
+                informed,
+                markov,
+                grid: NOT_ROUNDED,
+            });
         }
 
         let claimed: usize = players.iter().map(PlayerEstimate::claimed_values).sum();
         let bits = (CLAIMED_BYTES / claimed as f64 - 1.5) / 0.301;
+        let gains: Vec<Quotient> = players.iter().map(|player| player.bounds().gain).collect();
         players.par_iter_mut().for_each(|player| {
             let (scale, mut grid) = (&player.seat.scale, 0.125 * goal(player.seat));
             let steps = to_float(&scale.steps.reduced());
             if width.is_none() && player.markov.is_some() {
-                player.grid = player.size_exponent() - noise::UNIT_BITS;
-                let Bounds { informed_gap, gain, .. } = player.bounds();
-                let harmless = COARSENING * floats::scaled(&informed_gap[1].minus(&gain).reduced(), scale.exponent);
+                let Bounds { informed_gap: [_, upper], gain, .. } = player.bounds();
+                let share = COARSENING[usize::from(gains.iter().any(|other| other.exceeds(&upper)))];
+                let harmless = share * floats::scaled(&upper.minus(&gain).reduced(), scale.exponent);
                 grid = grid.max(harmless.min(steps * (player.size_exponent() as f64 - bits).exp2()));
             }
             player.round_values(grid / steps);
@@ -149,12 +163,18 @@ impl<'a> Estimator<'a> {
             [Task { grouping: &self.followers, ..seat.task(Conduct::Follows, 0.0) }, seat.task(Conduct::Informed, 0.0)];
         let mut means = runs::compute(&tasks, &Schedule::plain(budget, self.at_once))?.into_iter().flatten();
         let (followed, informed) = means.next().zip(means.next()).expect("each task has one payer");
-        Ok(PlayerEstimate { seat, followers: &self.followers, followed, informed, markov: None, grid: 0 })
+        Ok(PlayerEstimate { seat, followers: &self.followers, followed, informed, markov: None, grid: NOT_ROUNDED })
     }
 
-    /// What pairs of a player's classes prove within the budget, if the job can have any.
-    pub fn pairs(&self, player: &PlayerEstimate<'_>, budget: &Budget) -> Result<Option<Paired>, Limit> {
-        player.pairs(&Schedule::plain(&budget.without_grace(), self.at_once))
+    /// Improves a player's Markov deviation for as long as that gains, within the budget.
+    pub fn ascend(&self, player: &mut PlayerEstimate<'_>, budget: &Budget) {
+        let budget = budget.without_grace();
+        while player.has_stationary_classes() && player.ascend(&Schedule::plain(&budget, self.at_once)) == Ok(true) {}
+    }
+
+    /// What pairs of a player's classes prove within the budget and so many bytes, if the job can have any.
+    pub fn pairs(&self, player: &PlayerEstimate<'_>, budget: &Budget, bytes: f64) -> Result<Option<Paired>, Limit> {
+        player.pairs(&Schedule::plain(&budget.without_grace(), self.at_once), bytes)
     }
 
     /// A player's decision problem over beliefs, if its estimates are good enough for one.

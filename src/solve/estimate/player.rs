@@ -3,13 +3,13 @@
 use std::sync::Mutex;
 
 use gapcert_check::certificate::{Estimate, EstimatedTail, Sweeps};
-use gapcert_model::{PlayerId, Rational};
+use gapcert_model::{PlayerId, Rational, StateId};
 use num_traits::One;
 use rayon::prelude::*;
 
 use super::ending::Ending;
 use super::mean::{Allowance, Grouping, Interval, Mean, Timeline};
-use super::noise::{self, UNIT_BITS};
+use super::noise::{self, Sizes, UNIT_BITS};
 use super::process::actions;
 use super::runs::{Conduct, Payer, Schedule, Task};
 use super::scale::Scale;
@@ -125,15 +125,20 @@ impl<'a> Seat<'a> {
             vector::add_scaled(&mut mean, self.grouping.weights[class], &advantages);
         })?;
         let rule = |(step, mean): (usize, Mutex<Vec<f64>>)| {
-            let (tables, mean) = (game.tables(step), mean.into_inner().unwrap_or_default());
-            let mut rest = &mean[..];
-            let best = |state| {
-                let own = rest.split_off(..actions(tables, state, self.player)).expect("each action has an advantage");
-                (0..own.len()).min_by(|&a, &b| own[a].total_cmp(&own[b])).unwrap_or(0) as u32
-            };
-            tables.outline().state_ids().map(best).collect()
+            self.least_rule(step, &mean.into_inner().unwrap_or_default(), |_| 0)
         };
         Ok(means.into_iter().enumerate().map(rule).collect())
+    }
+
+    /// The rule that takes each state's action of least score, and its `usual` one where that is as good.
+    pub fn least_rule(&self, step: usize, mut scores: &[f64], usual: impl Fn(usize) -> u32) -> Vec<u32> {
+        let tables = self.list.game.tables(step);
+        let best = |state: StateId| {
+            let own = scores.split_off(..actions(tables, state, self.player)).expect("each action has a score");
+            let better = |best: u32, action: u32| if own[action as usize] < own[best as usize] { action } else { best };
+            (0..own.len() as u32).fold(usual(state.0), better)
+        };
+        tables.outline().state_ids().map(best).collect()
     }
 }
 
@@ -142,16 +147,22 @@ impl PlayerEstimate<'_> {
         [&self.followed, &self.informed].into_iter().chain(self.markov.as_ref().map(|(_, mean)| mean))
     }
 
-    /// An exponent such that no cost or value is larger than 2 to that power, in the scale's unit. The margin covers
-    /// the grid, and what the checker's values may differ by.
+    /// No cost or value is larger, in the scale's unit. The margin covers the grid, and what the checker's values may
+    /// differ by.
+    fn size(&self) -> f64 {
+        (1.01 * self.means().map(Mean::size).fold(0.0, f64::max)).max(1.0)
+    }
+
+    /// The least exponent such that 2 to that power is no less than the size.
     pub fn size_exponent(&self) -> i64 {
-        (1.01 * self.means().map(Mean::size).fold(0.0, f64::max)).max(1.0).log2().ceil() as i64
+        self.size().log2().ceil() as i64
     }
 
     /// What one step may be off by, in the scale's unit.
     pub fn step_noise(&self) -> f64 {
         let terms = self.means().map(Mean::terms).max().unwrap_or(0);
-        noise::per_step(terms, self.seat.list.game.players().len(), floats::power_of_two(self.size_exponent()))
+        let sizes = Sizes { cost: 1.0, value: self.size(), checker: floats::power_of_two(self.size_exponent()) };
+        noise::per_step_within(terms, self.seat.list.game.players().len(), sizes)
     }
 
     /// How many values the certificate claims.
@@ -171,16 +182,13 @@ impl PlayerEstimate<'_> {
     pub fn round_values(&mut self, grid: f64) {
         let size = self.size_exponent();
         self.grid = (grid.max(self.step_noise() / 4.0).log2().floor() as i64).clamp(size - UNIT_BITS, size - 8);
-        if self.followed.timeline.remaining.is_some() {
-            return;
-        }
-        // The size is kept as it was, since the margin in `size_exponent` covers this.
-        let (up, down) = (floats::power_of_two(-self.grid), floats::power_of_two(self.grid));
-        let means =
-            [&mut self.followed, &mut self.informed].into_iter().chain(self.markov.as_mut().map(|own| &mut own.1));
-        for settled in means.flat_map(|mean| &mut mean.settled) {
-            settled.values.iter_mut().for_each(|value| *value = (*value * up).round_ties_even() * down);
-        }
+        self.followed.round(self.grid);
+        self.informed.round(self.grid);
+        self.round_markov();
+    }
+
+    pub fn round_markov(&mut self) {
+        self.markov.iter_mut().for_each(|(_, mean)| mean.round(self.grid));
     }
 
     pub fn limit(&self) -> Option<Limit> {

@@ -6,11 +6,12 @@
 
 use std::ops::Range;
 
-use gapcert_model::packed::{BLOCK, Outcome, Stored, Tables};
+use gapcert_model::packed::{BLOCK, Tables};
 use gapcert_model::{Game, PlayerId, Profile, StateId};
 use num_traits::Float;
 use rayon::prelude::*;
 
+use super::builder::{Builder, Built};
 use crate::arithmetic::floats::{self, Converter, times};
 
 /// How one player acts. The others follow the profile.
@@ -37,10 +38,11 @@ pub struct Situation<'a> {
 pub struct Moves {
     pub blocks: Vec<Block>,
     pub states: usize,
-    /// The most terms that were added up for one row.
+    /// The most terms that were added up for one row, or for one of the costs that were built with it.
     pub terms: usize,
 }
 
+#[derive(Default)]
 pub struct Block {
     /// By state: where its rows start. There is one more entry than states, as in `starts`.
     pub rows: Vec<usize>,
@@ -61,8 +63,6 @@ pub fn rough(chance: f64) -> f32 {
 /// One player's expected cost of each row, by block.
 pub struct Costs {
     pub blocks: Vec<Vec<f64>>,
-    /// The most terms that were added up for one row.
-    pub terms: usize,
 }
 
 /// How many actions a player who chooses has at a state. If its action changes nothing, it has one.
@@ -76,23 +76,28 @@ pub struct Weights {
     joint: Vec<f64>,
     earlier: Vec<f64>,
     row: Vec<f64>,
+    /// The state and the depth that `joint` is for. One value serves one situation.
+    place: Option<(StateId, usize)>,
 }
 
 impl Situation<'_> {
-    fn choices(&self, tables: &Tables, state: StateId) -> usize {
+    pub fn choices(&self, tables: &Tables, state: StateId) -> usize {
         if let Role::Chooses(player) = self.role { actions(tables, state, player) } else { 1 }
     }
 
-    fn rests(&self, state: StateId) -> bool {
+    pub fn rests(&self, state: StateId) -> bool {
         self.counts.is_some_and(|counts| counts[state.0] == 0)
     }
 
-    /// `first` times the chance of each joint action down to `depth`, where a player who chooses takes each action
-    /// for certain.
-    pub fn weigh<'w>(&self, state: StateId, depth: usize, first: f64, weights: &'w mut Weights) -> &'w [f64] {
-        let Weights { joint, earlier, row } = weights;
+    /// The chance of each joint action down to `depth`, where a player who chooses takes each action for certain. At
+    /// rest all are 0.
+    pub fn weigh<'w>(&self, state: StateId, depth: usize, weights: &'w mut Weights) -> &'w [f64] {
+        let Weights { joint, earlier, row, place } = weights;
+        if place.replace((state, depth)) == Some((state, depth)) {
+            return joint;
+        }
         joint.clear();
-        joint.push(first);
+        joint.push(f64::from(!self.rests(state)));
         for player in (0..depth).map(PlayerId) {
             let own = self.profile.row(self.game, self.step, state, player);
             row.clear();
@@ -115,7 +120,7 @@ impl Situation<'_> {
 
     /// Visits the runs of joint actions, of a table of this depth, in which the player makes this choice.
     #[inline(always)]
-    fn each_run(&self, counts: &[usize], depth: usize, choice: usize, mut visit: impl FnMut(Range<usize>)) {
+    pub fn each_run(&self, counts: &[usize], depth: usize, choice: usize, mut visit: impl FnMut(Range<usize>)) {
         let all: usize = counts[..depth].iter().product();
         let (run, period, mut first) = match self.role {
             Role::Chooses(player) if player.0 < depth => {
@@ -130,108 +135,33 @@ impl Situation<'_> {
         }
     }
 
-    fn each_block<T: Send>(&self, build: impl Fn(Range<usize>) -> (T, usize) + Sync) -> (Vec<T>, usize) {
-        let states = self.game.outline(self.step).states();
-        let block = |index: usize| build(index * BLOCK..states.min((index + 1) * BLOCK));
-        let (blocks, terms): (Vec<T>, Vec<usize>) = match states.div_ceil(BLOCK) {
-            1 => [block(0)].into_iter().unzip(),
-            count => (0..count).into_par_iter().map(block).unzip(),
-        };
-        (blocks, terms.into_iter().max().unwrap_or(0))
-    }
-
+    /// The moves alone.
     pub fn moves(&self) -> Moves {
-        let (blocks, terms) = self.each_block(|states| self.block(states));
-        Moves { blocks, states: self.game.outline(self.step).states(), terms }
+        self.build(&[]).0
     }
 
-    fn block(&self, states: Range<usize>) -> (Block, usize) {
-        /// Equal columns are merged if they are still in a table of this many recent ones.
-        const RECENT: usize = 256;
-        let (game, tables, converter) = (self.game, self.game.tables(self.step), Converter::new(0));
-        let end = game.outlines().get(game.layer_of(self.step + 1)).map_or(0, |following| following.states());
-        let discount = floats::scaled(game.discount(), 0);
-        let room = states.clone().map(|state| tables.moves(StateId(state)).outcomes().len()).sum();
-        let (mut columns, mut chances) = (Vec::<u32>::with_capacity(room), Vec::<f64>::with_capacity(room));
-        let (mut rows, mut starts, mut terms) = (vec![0], vec![0], 0);
-        let (mut weights, mut recent) = (Weights::default(), [0; RECENT]);
-        // Each outcome's column and discounted chance, and where each joint action's outcomes start.
-        let (mut entries, mut firsts) = (Vec::<(u32, f64)>::new(), Vec::new());
-        for state in states.map(StateId) {
-            let (counts, moves) = (tables.outline().counts(state), tables.moves(state));
-            let weights =
-                self.weigh(state, moves.depth(), if self.rests(state) { 0.0 } else { discount }, &mut weights);
-            let column = |outcome: &Outcome| outcome.next().map_or(end, |next| next.0) as u32;
-            entries.clear();
-            firsts.clear();
-            if moves.outcomes().len() == weights.len() {
-                // Each joint action has one outcome, which is sure.
-                entries.extend(moves.outcomes().iter().map(column).zip(weights.iter().copied()));
-                firsts.extend(0..=weights.len());
-            } else {
-                firsts.resize(weights.len() + 1, 0);
-                let mut joint = 0;
-                entries.extend(moves.outcomes().iter().zip(1..).map(|(outcome, end)| {
-                    let chance = times(weights[joint], converter.float(moves.chance(*outcome)));
-                    firsts[joint + 1] = end;
-                    joint += usize::from(outcome.is_last());
-                    (column(outcome), chance)
-                }));
-            }
-            for choice in 0..self.choices(tables, state) {
-                let (first, mut own_terms) = (columns.len(), 0);
-                self.each_run(counts, moves.depth(), choice, |joints| {
-                    let entries = &entries[firsts[joints.start]..firsts[joints.end]];
-                    own_terms += entries.len();
-                    for &(column, chance) in entries.iter().filter(|entry| entry.1 > 0.0) {
-                        let position = &mut recent[column as usize % RECENT];
-                        if columns.get(*position) == Some(&column) && *position >= first {
-                            chances[*position] += chance;
-                        } else {
-                            *position = columns.len();
-                            columns.push(column);
-                            chances.push(chance);
-                        }
-                    }
-                });
-                starts.push(columns.len());
-                terms = terms.max(own_terms);
-            }
-            rows.push(starts.len() - 1);
-        }
-        columns.shrink_to_fit();
-        chances.shrink_to_fit();
-        let is_chain = game.horizon().is_none() && starts.len() == rows.len();
-        let rough = if is_chain { chances.iter().copied().map(rough).collect() } else { Vec::new() };
-        (Block { rows, starts, columns, chances, rough }, terms)
+    /// The moves, and the costs of one player in its converter's unit.
+    pub fn process(&self, payer: (PlayerId, &Converter)) -> (Moves, Costs) {
+        let (moves, mut costs) = self.build(&[payer]);
+        (moves, costs.remove(0))
     }
 
-    /// A player's costs, in the converter's unit.
-    pub fn costs(&self, player: PlayerId, converter: &Converter) -> Costs {
-        let tables = self.game.tables(self.step);
-        let block = |states: Range<usize>| {
-            let (mut means, mut terms, mut weights, mut floats) = (Vec::new(), 0, Weights::default(), Vec::new());
-            for state in states.map(StateId) {
-                let (counts, costs) = (tables.outline().counts(state), tables.costs(state, player));
-                if floats.is_empty() || !tables.shares_costs() {
-                    floats.clear();
-                    floats.extend(costs.costs().map(|cost: Stored<'_>| converter.float(cost)));
-                }
-                let weights = self.weigh(state, costs.depth(), f64::from(!self.rests(state)), &mut weights);
-                let choices = self.choices(tables, state);
-                for choice in 0..choices {
-                    let mut mean = 0.0;
-                    self.each_run(counts, costs.depth(), choice, |joints| {
-                        mean += weights[joints.clone()].iter().zip(&floats[joints]).map(|(w, c)| w * c).sum::<f64>();
-                    });
-                    means.push(mean);
-                }
-                terms = terms.max(floats.len());
-            }
-            (means, terms)
+    /// The moves, and each of these players' costs in its converter's unit.
+    pub fn build(&self, payers: &[(PlayerId, &Converter)]) -> (Moves, Vec<Costs>) {
+        let states = self.game.outline(self.step).states();
+        let block = |index: usize| Builder::new(self, payers).block(index * BLOCK..states.min((index + 1) * BLOCK));
+        let built: Vec<Built> = match states.div_ceil(BLOCK) {
+            1 => vec![block(0)],
+            count => (0..count).into_par_iter().map(block).collect(),
         };
-        let (blocks, terms) = self.each_block(block);
-        Costs { blocks, terms }
+        let mut moves = Moves { blocks: Vec::new(), states, terms: 0 };
+        let mut costs: Vec<Costs> = payers.iter().map(|_| Costs { blocks: Vec::new() }).collect();
+        for own in built {
+            moves.blocks.push(own.block);
+            moves.terms = moves.terms.max(own.terms);
+            costs.iter_mut().zip(own.costs).for_each(|(costs, block)| costs.blocks.push(block));
+        }
+        (moves, costs)
     }
 }
 
@@ -306,6 +236,6 @@ impl Moves {
             let rows = |position: usize| block.rows(position).map(move |_| index * BLOCK + position);
             (0..block.states()).flat_map(rows).map(&cost).collect()
         };
-        Costs { blocks: self.blocks.iter().enumerate().map(block).collect(), terms: 1 }
+        Costs { blocks: self.blocks.iter().enumerate().map(block).collect() }
     }
 }

@@ -11,7 +11,8 @@ use super::process::{Costs, Moves, Role, Situation};
 use super::scale::Scale;
 use super::settle::{Settled, Settler};
 use super::sweep::{Process, Range};
-use crate::arithmetic::{floats, to_float};
+use crate::arithmetic::floats::{self, Converter};
+use crate::arithmetic::to_float;
 use crate::solve::budget::{Budget, Limit};
 use crate::solve::list::List;
 
@@ -32,6 +33,12 @@ pub struct Payer<'a> {
     pub ending: Option<&'a Ending>,
     /// The width that its bounds should have, in the scale's unit.
     pub goal: f64,
+}
+
+impl<'a> Payer<'a> {
+    fn converter(&self) -> (PlayerId, &'a Converter) {
+        (self.player, &self.scale.converter)
+    }
 }
 
 /// The costs of some players who share their moves: all who follow the list, or one who does not.
@@ -89,11 +96,14 @@ impl<'a> Task<'a> {
         Situation { game: self.list.game, profile: self.list.profiles[profile], step, role, counts }
     }
 
+    fn converters(&self) -> Vec<(PlayerId, &'a Converter)> {
+        self.payers.iter().map(Payer::converter).collect()
+    }
+
     /// The first payer's moves and costs at the settled steps.
     pub fn settled_process(&self, profile: usize) -> (Moves, Costs) {
         let payer = &self.payers[0];
-        let situation = self.situation(profile, self.timeline.first, payer, true);
-        (situation.moves(), situation.costs(payer.player, &payer.scale.converter))
+        self.situation(profile, self.timeline.first, payer, true).process(payer.converter())
     }
 
     /// Runs `job` for each payer, on the settled steps' process against one profile.
@@ -107,13 +117,17 @@ impl<'a> Task<'a> {
         let game = self.list.game;
         // Players without a discount differ in which states are at rest.
         let situation = |payer| self.situation(profile, self.timeline.first, payer, true);
-        let shared = self.payers[0].ending.is_none().then(|| situation(&self.payers[0]).moves());
-        self.payers.par_iter().zip(settled).for_each(|(payer, settled)| {
-            let own = shared.is_none().then(|| situation(payer).moves());
-            let moves = shared.as_ref().or(own.as_ref()).expect("one of the two was built");
-            let costs = situation(payer).costs(payer.player, &payer.scale.converter);
+        let shared = self.payers[0].ending.is_none().then(|| situation(&self.payers[0]).build(&self.converters()));
+        self.payers.par_iter().zip(settled).enumerate().for_each(|(position, (payer, settled))| {
+            let own;
+            let process = match &shared {
+                Some((moves, costs)) => Process { moves, costs: &costs[position] },
+                None => {
+                    own = situation(payer).process(payer.converter());
+                    Process { moves: &own.0, costs: &own.1 }
+                }
+            };
             let can_end = game.tables(0).can_end() || payer.ending.is_some();
-            let process = Process { moves, costs: &costs };
             job(&Settler { process, can_end, players: game.players().len(), budget }, payer, settled);
         });
     }
@@ -193,11 +207,8 @@ impl<'a> Task<'a> {
         for step in (0..from).rev() {
             budget.abandoned().map_or(Ok(()), Err)?;
             if built.is_none() || !game.is_stationary() || step < self.timeline.first {
-                let situation = |payer| self.situation(profile, step, payer, false);
-                let costs =
-                    self.payers.iter().map(|payer| situation(payer).costs(payer.player, &payer.scale.converter));
                 drop(built.take());
-                built = Some((situation(&self.payers[0]).moves(), costs.collect()));
+                built = Some(self.situation(profile, step, &self.payers[0], false).build(&self.converters()));
             }
             let (moves, costs) = built.as_ref().expect("it was just built");
             for ((later, costs), start) in values.iter_mut().zip(costs).zip(&mut starts) {

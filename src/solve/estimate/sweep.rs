@@ -76,7 +76,7 @@ impl Range {
 
 impl Process<'_> {
     pub fn terms(&self) -> usize {
-        self.moves.terms.max(self.costs.terms)
+        self.moves.terms
     }
 
     /// Writes each state's least sum of a cost and a `future`, and the first choice that attains it.

@@ -8,7 +8,7 @@ use super::*;
 use crate::sandbox::number;
 
 /// Named arrays, each a shape and its entries.
-fn named(arrays: &[(&str, &[usize], &str)]) -> Vec<(String, Array)> {
+pub fn named(arrays: &[(&str, &[usize], &str)]) -> Vec<(String, Array)> {
     let entry = |word: &str| match gapcert::parse_number(word) {
         Ok(exact) => Entry::Exact(exact.into()),
         Err(_) => word.parse().map_or_else(|_| Entry::Text(word.into()), Entry::Float),
@@ -17,16 +17,16 @@ fn named(arrays: &[(&str, &[usize], &str)]) -> Vec<(String, Array)> {
     arrays.iter().map(|(name, shape, words)| (name.to_string(), array(shape, words).unwrap())).collect()
 }
 
-fn game_of(arrays: &[(&str, &[usize], &str)]) -> Result<Game, Problems> {
+pub fn game_of(arrays: &[(&str, &[usize], &str)]) -> Result<Game, Problems> {
     game_from_arrays(&named(arrays), &ReadOptions::default())
 }
 
-fn list_of(game: &Game, arrays: &[(&str, &[usize], &str)]) -> Result<Profiles, Problems> {
+pub fn list_of(game: &Game, arrays: &[(&str, &[usize], &str)]) -> Result<Profiles, Problems> {
     profiles_from_arrays(game, &named(arrays), &ReadOptions::default())
 }
 
 /// One player with two actions, and these other fields.
-fn solo(fields: &str) -> Game {
+pub fn solo(fields: &str) -> Game {
     game(format!(r#"{{"players": [{{"actions": 2}}], {fields}}}"#)).unwrap()
 }
 

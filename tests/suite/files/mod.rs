@@ -8,6 +8,7 @@ mod gaps;
 mod list_tables;
 mod npz;
 mod schemas;
+mod sparse;
 mod validate;
 
 use gapcert::internal::formats::{parse_game, parse_profiles};

@@ -82,7 +82,17 @@ fn exact_and_enclosing_certificates_fit_their_schema() {
     let rest = r#""players": [{"actions": 2}, {"actions": 2}], "horizon": "infinite", "discount": 0.8"#;
     sandbox.write("match.json", format!(r#"{{{rest}, "states": [{state}]}}"#));
     sandbox.write("tails.json", r#"[{"tail": [[[1, 0], [0.3, 0.7]]]}, {"tail": [[[1, 0], [0.8, 0.2]]]}]"#);
+    // The same player can stop play, and pays nothing if it does.
+    let stops = r#"{"name": "s", "costs": [[[0, 0], [1, -2]], 0], "next": [null, {"s": 0.5, "t": 0.5}]}"#;
+    let undiscounted = rest.replace("0.8", "1");
+    sandbox.write("stop.json", format!(r#"{{{undiscounted}, "states": [{stops}, {{"name": "t", "costs": [0, 0]}}]}}"#));
+    sandbox.write("uniform.json", r#"{"tail": "uniform"}"#);
+    sandbox.write("long.json", sandbox.read("match.json").replace("\"infinite\"", "5000"));
     for job in [
+        "stop.json uniform.json".into(),
+        "stop.json uniform.json --fast".into(),
+        "long.json uniform.json --fast".into(),
+        "match.json tails.json --fast --tolerance 0.01".into(),
         format!("{GAME} {PROFILES}"),
         "match.json tails.json --tolerance 0.01".into(),
         "@instances/routing.game.json @instances/routing.profiles.json".into(),
@@ -90,10 +100,14 @@ fn exact_and_enclosing_certificates_fit_their_schema() {
         sandbox.run(&format!("certify {job} -o proof.json")).exits(0);
         texts.push(sandbox.read("proof.json"));
     }
-    for key in ["\"expand\"", "\"tail\"", "\"mixes\"", "\"next\""] {
+    for key in ["\"expand\"", "\"tail\"", "\"mixes\"", "\"next\"", "\"estimate\"", "\"steps\":[[", "\"sweeps\""] {
         assert!(texts.iter().any(|text| text.contains(key)), "no certificate has {key}");
     }
     texts.iter().for_each(|text| assert_eq!(fits(text), Ok(())));
+    for text in texts.iter().filter(|text| text.contains("gapcert-certificate/2")) {
+        let older = text.replace("gapcert-certificate/2", "gapcert-certificate/1");
+        assert!(fits(&older).is_err() && gapcert::Certificate::from_json(&older).is_err());
+    }
     let clean = texts.last().unwrap();
     for (from, to) in [("\"value\":\"", "\"value\":\"0."), ("\"plan\"", "\"plans\""), ("\"step\":", "\"step\":-1")] {
         let faulty = clean.replacen(from, to, 1);

@@ -27,6 +27,11 @@ impl Case {
         Self { game, list, certificate }
     }
 
+    /// The same, in version 2.
+    pub fn of_version_2(game: &Value, list: &Value, players: Value) -> Self {
+        Self::new(game, list, players).with("/format", json!("gapcert-certificate/2"))
+    }
+
     pub fn from(stored: &Value) -> Self {
         let certificate = stored["certificate"].clone();
         Self { certificate, ..Self::new(&stored["game"], &stored["profiles"], Value::Null) }

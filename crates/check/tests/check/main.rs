@@ -2,8 +2,11 @@
 
 mod case;
 mod claims;
+mod ending;
 mod format;
+mod pairs;
 mod plans;
 mod points;
 mod program;
+mod residual;
 mod work;

@@ -50,7 +50,7 @@ impl<'a> Guesser<'a> {
             for step in 0..STEPS {
                 vector::add_scaled(&mut flows, 1.0, &mass);
                 vector::add_scaled(&mut times, step as f64, &mass);
-                mass = onward(&moves, &mass, states);
+                mass = onward(&moves, |_| 0, &mass, states);
             }
         }
         let loss = |state: usize| {

@@ -40,7 +40,7 @@ const CANDIDATES: usize = 5_000;
 const BOUNDS: f64 = 1e7;
 const TERMS: f64 = 3e9;
 /// Rounding the claims down may lose this share of what the Markov deviation loses.
-const ROUNDING_LOSS: f64 = 2e-3;
+const ROUNDING_LOSS: f64 = 1e-2;
 type Classes = [usize; 2];
 
 /// What all pairs of one player share. Numbers are in the scale's unit.
@@ -68,8 +68,7 @@ pub struct Paired {
 
 impl Paired {
     pub fn certificate_bytes(&self) -> f64 {
-        let bounds = self.proof.list.iter().flat_map(|pair| &pair.bounds);
-        bounds.map(|bound| 2 + bound.checked_ilog10().unwrap_or(0) as usize).sum::<usize>() as f64
+        self.proof.list.iter().map(|pair| written_bytes(&pair.bounds)).sum()
     }
 }
 
@@ -77,7 +76,7 @@ impl PlayerEstimate<'_> {
     /// The places of a pair's grid, and how many pairs a certificate can hold, if the job can have pairs at all.
     fn pair_sizes(&self) -> Option<(usize, usize)> {
         let (game, player) = (self.seat.list.game, self.seat.player);
-        (game.horizon().is_none() && self.seat.list.listed == 0 && self.markov.is_some()).then_some(())?;
+        self.has_stationary_classes().then_some(())?;
         let (tables, states) = (game.tables(0), game.outline(0).states() as f64);
         let (mut signals, mut terms) = (0.0, 0.0);
         for state in tables.outline().state_ids() {
@@ -91,8 +90,8 @@ impl PlayerEstimate<'_> {
         (pairs >= 1.0).then_some((places as usize | 1, pairs as usize))
     }
 
-    /// What pairs prove within the budget, if the job can have any.
-    pub fn pairs(&self, schedule: &Schedule<'_>) -> Result<Option<Paired>, Limit> {
+    /// What pairs prove within the budget and about so many bytes of a certificate, if the job can have any.
+    pub fn pairs(&self, schedule: &Schedule<'_>, bytes: f64) -> Result<Option<Paired>, Limit> {
         let (Some((places, most)), Some((rules, _))) = (self.pair_sizes(), &self.markov) else { return Ok(None) };
         let (seat, budget) = (self.seat, schedule.budget);
         // The advantages and ceilings of every class, the pairs' claims, and each thread's process.
@@ -119,9 +118,18 @@ impl PlayerEstimate<'_> {
             };
             market.solved.par_extend(fresh.into_iter().par_bridge().filter_map(solve));
         }
-        let split = market.split(false);
-        Ok(Some(market.prove(&split[..most.min(split.len())], self)))
+        let (mut split, mut written) = (market.split(false), 0.0);
+        split.truncate(most);
+        split.retain(|(classes, _)| {
+            written += written_bytes(&market.solved[classes].bounds);
+            written <= bytes
+        });
+        Ok(Some(market.prove(&split, self)))
     }
+}
+
+fn written_bytes(bounds: &[u64]) -> f64 {
+    bounds.iter().map(|bound| 2 + bound.checked_ilog10().unwrap_or(0) as usize).sum::<usize>() as f64
 }
 
 /// All pairs of classes, or if those are too many, the pairs at some distances along the list.
