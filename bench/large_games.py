@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 Arrays = dict[str, Any]
 
@@ -130,7 +131,7 @@ WORKLOADS: dict[str, Callable[[np.random.Generator], Arrays]] = {
 }
 
 
-def successors(game: Arrays) -> tuple[np.ndarray, np.ndarray]:
+def successors(game: Arrays) -> tuple[NDArray[Any], NDArray[Any]]:
     """The next states and their chances, each [state, joint action, k]."""
     shape = (len(game["next_states"]), game["rewards"][0, 0].size, -1)
     following = game["next_states"].reshape(shape)

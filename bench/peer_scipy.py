@@ -13,10 +13,11 @@ from typing import Any
 
 import numpy as np
 from large_games import Arrays, successors
+from numpy.typing import NDArray
 from scipy import sparse
 
 
-def decisions(game: Arrays, rows: list[np.ndarray], player: int, deviates: bool) -> tuple[np.ndarray, Any]:
+def decisions(game: Arrays, rows: list[NDArray[Any]], player: int, deviates: bool) -> tuple[NDArray[Any], Any]:
     """One player's rewards and sparse transitions, with a row for each action and then state."""
     following, chances = successors(game)
     size, joints, _ = following.shape
@@ -32,7 +33,7 @@ def decisions(game: Arrays, rows: list[np.ndarray], player: int, deviates: bool)
     return rewards, sparse.csr_array(entries, shape=(len(rewards), size))
 
 
-def iterate(game: Arrays, rewards: np.ndarray, moves: Any, precision: float) -> tuple[np.ndarray, np.ndarray]:
+def iterate(game: Arrays, rewards: NDArray[Any], moves: Any, precision: float) -> tuple[NDArray[Any], NDArray[Any]]:
     """Value iteration, stopped by MacQueen's bounds. Returns the values and the best actions."""
     gamma, values, step = game["discount"], np.zeros(moves.shape[1]), 0
     reach, ends = (gamma / (1 - gamma) if gamma < 1 else 1e3), moves.sum(1).min() < 0.5
@@ -52,7 +53,7 @@ def gap(game: Arrays, player: int, precision: float) -> tuple[float, float]:
     policies = [game[f"policy_{i}"] for i in range(len(game["rewards"]))]
     profiles = [list(rows) for rows in zip(*policies, strict=True)]
 
-    def mean(lists: list[list[np.ndarray]], deviates: bool) -> float:
+    def mean(lists: list[list[NDArray[Any]]], deviates: bool) -> float:
         values = [iterate(game, *decisions(game, rows, player, deviates), precision)[0] for rows in lists]
         return float(np.mean(values, 0)[int(game.get("initial", 0))])
 

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import stormpy
 from large_games import Arrays
+from numpy.typing import NDArray
 from peer_scipy import decisions
 from scipy import sparse
 from stormpy import datastructures, models
@@ -21,7 +22,7 @@ from stormpy import datastructures, models
 TOTAL_COST = stormpy.parse_property('Rmin=? [F "end"]')
 
 
-def stopping_model(costs: np.ndarray, moves: Any, gamma: float, start: int) -> Any:
+def stopping_model(costs: NDArray[Any], moves: Any, gamma: float, start: int) -> Any:
     """The discount is a chance of stopping. A row without successors stays where it is."""
     size = moves.shape[1]
     order = np.arange(len(costs)).reshape(-1, size).T.ravel()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gzip
 import io
+import re
 import subprocess
 import sys
 import zipfile
@@ -27,6 +28,9 @@ TYPED = {
     "table": [
         "state;a_p;u_p;to_state\ndelta;;0,5;\nhorizon;;3;\ninitial;;;t\ns;x;1;s: 0,5, t: 50%\nt;x;3;\n",
         "state,player,action,prob\ncalm,row,go,1\ncalm,agent_1,3,1\n",
+        'profile,step,state,agent,stay,go,a_low,note\n1,tail,calm,0,0.5,0.5,,"two\nlines"\n2,tail,,,uniform,,,\n',
+        "# state player 0 1 2\n0.000e+00 1.000 0.25 0.75 0\n1 0 1 0 nan\n# the end\n",
+        "state,a_p,a_q,u_p,u_q,to_state\ndelta,,,0,0,\n'=s,,x,1,2,t\nt,,,1,1,\n",
     ],
 }
 
@@ -40,6 +44,11 @@ def add(target: str, content: bytes) -> None:
 def converted(form: str, *inputs: Path | str) -> bytes:
     command = [sys.argv[1], "convert", *map(str, inputs), "-o", "-", "--to", form]
     return subprocess.run(command, check=True, capture_output=True).stdout
+
+
+def unzipped(archive: bytes) -> bytes:
+    members = zipfile.ZipFile(io.BytesIO(archive))
+    return b"".join(b"<<" + name.encode() + b">>" + members.read(name) for name in members.namelist())
 
 
 def main() -> None:
@@ -58,8 +67,15 @@ def main() -> None:
             add("check", path.read_bytes())
     for archive in [path.read_bytes() for path in DATA.glob("*.npz")] + [converted("npz", *words) for words in ARRAYS]:
         add("npz", archive)
-        members = zipfile.ZipFile(io.BytesIO(archive))
-        add("npz", b"".join(b"<<" + name.encode() + b">>" + members.read(name) for name in members.namelist()))
+        add("npz", unzipped(archive))
+    for path in DATA.glob("*.xlsx"):
+        add("xlsx", path.read_bytes())
+        # A short input is mutated much faster, so these have one sheet of a few rows.
+        for sheet in (b"sheet1.xml", b"sheet2.xml"):
+            short = re.sub(rb'<row r="([6-9]|\d\d+)".*?</row>', b"", unzipped(path.read_bytes()))
+            unread = rb"<<(docProps|xl/theme|xl/worksheets/(?!%s))[^>]*>>.*?(?=<<|$)" % sheet
+            short = re.sub(unread, b"", short, flags=re.DOTALL)
+            add("xlsx", re.sub(rb'<sheet [^>]*name="%s"[^>]*>' % (b"list" if b"1" in sheet else b"game"), b"", short))
 
 
 main()

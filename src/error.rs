@@ -55,7 +55,7 @@ impl Error {
 
     #[doc(hidden)]
     pub fn io(action: &'static str, path: &std::path::Path, source: std::io::Error) -> Self {
-        Self::Io { action, name: path.display().to_string(), source }
+        Self::Io { action, name: crate::files::shown(path), source }
     }
 }
 

@@ -3,25 +3,32 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
 use gapcert_model::{Problem, limits};
 
 use crate::Error;
+use crate::report::table::printable;
 
 pub fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// A path for a message. A file's name may hold characters that steer a terminal.
+pub fn shown(path: &Path) -> String {
+    printable(&path.to_string_lossy())
+}
+
 /// What messages call an input.
 pub fn input_name(path: &Path) -> String {
-    if is_standard(path) { "standard input".into() } else { path.display().to_string() }
+    if is_standard(path) { "standard input".into() } else { shown(path) }
 }
 
 /// What messages call an output.
 pub fn output_name(path: &Path) -> String {
-    if is_standard(path) { "standard output".into() } else { path.display().to_string() }
+    if is_standard(path) { "standard output".into() } else { shown(path) }
 }
 
 pub fn is_gzip(path: &Path) -> bool {
@@ -102,7 +109,7 @@ pub fn check_output(output: &Path, inputs: &[&Path]) -> Result<(), Error> {
     if is_standard(output) {
         return Ok(());
     }
-    let name = output.display();
+    let name = shown(output);
     // Standard input may have been redirected from the output. A terminal or a pipe holds nothing to destroy.
     let real = |path: &Path| fs::canonicalize(if is_standard(path) { Path::new("/dev/stdin") } else { path }).ok();
     if output.is_file()
@@ -114,7 +121,7 @@ pub fn check_output(output: &Path, inputs: &[&Path]) -> Result<(), Error> {
         return Err(Error::Usage(format!("cannot write {name}: it is a folder")));
     }
     if !folder_of(output).is_dir() {
-        return Err(Error::Usage(format!("cannot write {name}: there is no folder {}", folder_of(output).display())));
+        return Err(Error::Usage(format!("cannot write {name}: there is no folder {}", shown(folder_of(output)))));
     }
     Ok(())
 }
@@ -124,7 +131,7 @@ pub fn check_folder(folder: &Path) -> Result<(), Error> {
     match folder.ancestors().find(|part| part.exists()) {
         _ if is_standard(folder) => Err(Error::Usage("expected a folder, found `-`".into())),
         Some(file) if !file.is_dir() => {
-            Err(Error::Usage(format!("cannot write into {}: {} is not a folder", folder.display(), file.display())))
+            Err(Error::Usage(format!("cannot write into {}: {} is not a folder", shown(folder), shown(file))))
         }
         _ => Ok(()),
     }
@@ -132,9 +139,26 @@ pub fn check_folder(folder: &Path) -> Result<(), Error> {
 
 /// Makes a folder for outputs, unless it is there.
 pub fn make_folder(folder: &Path) -> Result<(), Error> {
-    fs::create_dir_all(folder).map_err(|source| Error::Io {
-        action: "write",
-        name: folder.display().to_string(),
-        source,
-    })
+    fs::create_dir_all(folder).map_err(|source| Error::Io { action: "write", name: shown(folder), source })
+}
+
+/// The files that are being read, by the names that messages give them.
+static BEING_READ: Mutex<Vec<String>> = Mutex::new(Vec::new());
+
+/// Runs `read`, during which [`with_file_being_read`] knows of `path`.
+pub fn while_reading<T>(path: &Path, read: impl FnOnce() -> T) -> T {
+    let (name, lock) = (input_name(path), || BEING_READ.lock().unwrap_or_else(PoisonError::into_inner));
+    lock().push(name.clone());
+    let outcome = read();
+    let mut names = lock();
+    if let Some(own) = names.iter().position(|other| *other == name) {
+        names.swap_remove(own);
+    }
+    outcome
+}
+
+/// Shows the name of a file that is being read, if there is one. It neither waits nor allocates, so an allocator that
+/// has failed may call it.
+pub fn with_file_being_read(show: impl FnOnce(Option<&str>)) {
+    show(BEING_READ.try_lock().ok().as_ref().and_then(|names| names.last()).map(String::as_str));
 }

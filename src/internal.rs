@@ -9,7 +9,7 @@ pub use crate::learn::BLOCK_LENGTH;
 pub use crate::learn::plan::{PlanOptions, plan};
 
 pub mod files {
-    pub use crate::files::{is_gzip, read, write};
+    pub use crate::files::{is_gzip, read, shown, with_file_being_read, write};
 }
 
 pub mod formats {
@@ -17,5 +17,5 @@ pub mod formats {
 }
 
 pub mod report {
-    pub use crate::report::{audit, curves, explain, extract, gap, plan, reduction, size};
+    pub use crate::report::{audit, curves, explain, extract, gap, plan, reduction, remarks, size};
 }

@@ -3,7 +3,10 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::Write;
 
-/// The system's allocator, except that a refusal ends the command with a message and exit code 3. Rust would abort.
+use gapcert::internal::files::with_file_being_read;
+
+/// The system's allocator, except that a refusal ends the command with a message. Rust would abort.
+/// A file that is too large to read gives exit code 2, like one past any other limit, and a job that is gives 3.
 struct Polite;
 
 #[global_allocator]
@@ -11,9 +14,18 @@ static ALLOCATOR: Polite = Polite;
 
 fn granted(memory: *mut u8) -> *mut u8 {
     if memory.is_null() {
-        // Standard error has no buffer, so this allocates nothing.
-        let _ = std::io::stderr().write_all(b"error: out of memory; with --memory-limit, a job keeps within a size\n");
-        std::process::exit(3);
+        // Other threads wait here, so there is one message. Standard error has no buffer, so this allocates nothing.
+        let mut out = std::io::stderr().lock();
+        with_file_being_read(|name| {
+            let _ = match name {
+                Some(name) => writeln!(
+                    out,
+                    "error: {name}: out of memory; reading the file passes the limit that the system sets"
+                ),
+                None => writeln!(out, "error: out of memory; with --memory-limit, a job keeps within a size"),
+            };
+            std::process::exit(if name.is_some() { 2 } else { 3 });
+        });
     }
     memory
 }

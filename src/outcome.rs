@@ -106,8 +106,8 @@ pub(crate) struct Finding {
     pub gap: Enclosure,
 }
 
-/// The gap of a list, and what it is the gap of.
-#[derive(Debug, Clone, PartialEq, Eq)]
+/// The gap of a list, and what it is the gap of. Two reports are equal whatever their warnings and notes.
+#[derive(Debug, Clone, Eq)]
 #[non_exhaustive]
 pub struct Report {
     /// Whether every player's bounds meet.
@@ -130,6 +130,33 @@ pub struct Report {
     pub profiles: usize,
     /// What reading changed in the game and the list together. The report is about the repaired data.
     pub repairs: Repairs,
+    /// Sentences on how the files could also be read. What is proved is about the reading that they describe.
+    pub warnings: Vec<String>,
+    /// Sentences that show how the game was read, where its arrays would fit another order of axes.
+    pub notes: Vec<String>,
+}
+
+impl PartialEq for Report {
+    fn eq(&self, other: &Self) -> bool {
+        let Self {
+            exact,
+            gap,
+            gap_sum,
+            epsilon,
+            verdict,
+            players,
+            objective,
+            horizon,
+            profiles,
+            repairs,
+            warnings: _,
+            notes: _,
+        } = self;
+        (exact, gap, gap_sum, epsilon, verdict)
+            == (&other.exact, &other.gap, &other.gap_sum, &other.epsilon, &other.verdict)
+            && (players, objective, horizon) == (&other.players, &other.objective, &other.horizon)
+            && (profiles, repairs) == (&other.profiles, &other.repairs)
+    }
 }
 
 impl Report {
@@ -158,6 +185,8 @@ impl Report {
             gap,
             players,
             repairs: all_repairs(game, Some(list)),
+            warnings: [game.warnings(), list.warnings()].concat(),
+            notes: game.remarks().notes.clone(),
         }
     }
 }

@@ -1,8 +1,11 @@
 //! What the parsers' targets assert: any bytes are read or refused, and whatever is read comes back
 //! unchanged from every format that agrees to hold it.
 
+mod archive;
+
 use std::sync::LazyLock;
 
+pub use archive::archive;
 use gapcert::internal::formats::{encode, parse_game, parse_profiles};
 use gapcert::{Format, Game, Profiles, ReadOptions};
 

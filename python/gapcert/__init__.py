@@ -13,7 +13,16 @@ True
 from . import _native, adapters, reduce
 from ._audit import Audit, Checkpoint, Run
 from ._display import Picture
-from ._errors import BrokenRunError, Error, FileError, InputError, InvalidCertificateError, LimitError, UsageError
+from ._errors import (
+    BrokenRunError,
+    Error,
+    FileError,
+    InputError,
+    InputWarning,
+    InvalidCertificateError,
+    LimitError,
+    UsageError,
+)
 from ._explain import Explanation, explain
 from ._extract import Candidate, Extraction, extract
 from ._gaps import Certificate, Certified, certify, check
@@ -40,6 +49,7 @@ __all__ = [
     "FileError",
     "Game",
     "InputError",
+    "InputWarning",
     "InvalidCertificateError",
     "LimitError",
     "Picture",

@@ -142,4 +142,5 @@ class Audit(Result):
         each = _SHOWN if len(self.runs) == 1 else 1
         rows = [row(run, own) for run in self.runs[:_SHOWN] for own in run.checkpoints[-each:] or [None]]
         table = _display.table(["run", "profiles", "gap at least", "gap at most", ""], rows)
-        return f"<div>{self._native.svg(False)}</div>{table}{_display.folded(self._text)}"
+        warnings = "".join(_display.paragraph(f"Warning: {warning}") for warning in self.warnings)
+        return f"<div>{self._native.svg(False)}</div>{table}{warnings}{_display.folded(self._text)}"

@@ -1,8 +1,11 @@
-"""The exceptions. Their messages are the command line's."""
+"""The exceptions and the warning. Their messages are the command line's."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import sys
+import warnings
+from collections.abc import Iterable, Sequence
+from types import FrameType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -51,6 +54,20 @@ class BrokenRunError(Error):
     audit: Audit
 
 
+class InputWarning(UserWarning):
+    """A game or a list could also be read in another way, or another program could misread a file that was saved."""
+
+
+def warn(sentences: Iterable[str]) -> None:
+    """Warn from the first line outside this package, which is the one that the user can change."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "gapcert":
+        level, frame = level + 1, frame.f_back
+    for sentence in sentences:
+        warnings.warn(sentence, InputWarning, stacklevel=level)
+
+
 # Tracebacks and pickles then have the public names.
-for _class in (Error, *Error.__subclasses__()):
+for _class in (InputWarning, Error, *Error.__subclasses__()):
     _class.__module__ = "gapcert"

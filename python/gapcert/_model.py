@@ -6,11 +6,11 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
 from . import _arrays, _display, _native, _numbers
 from ._arrays import ArrayLike
-from ._errors import UsageError
+from ._errors import UsageError, warn
 from ._numbers import Number
 from ._reports import Objective, Repairs, expect
 
@@ -21,19 +21,40 @@ Path: TypeAlias = str | os.PathLike[str]
 
 
 def reading(
-    strict: bool, sum_tolerance: Number | None, fill_missing: bool = False, count_from: int | None = None
+    strict: bool,
+    sum_tolerance: Number | None,
+    fill_missing: bool = False,
+    count_from: int | None = None,
+    deny_warnings: bool = False,
 ) -> _native.Reading:
     tolerance = _numbers.optional("sum_tolerance", sum_tolerance)
     if tolerance is not None and (strict or tolerance[0] < 0):
         raise UsageError("sum_tolerance: expected a number of at least 0, and no strict=True with it")
     if count_from not in (None, 0, 1):
         raise UsageError("count_from: expected 0 or 1")
-    return bool(strict), tolerance, bool(fill_missing), None if count_from is None else bool(count_from)
+    from_one = None if count_from is None else bool(count_from)
+    return bool(strict), tolerance, bool(fill_missing), from_one, bool(deny_warnings)
+
+
+_Native = TypeVar("_Native", _native.Game, _native.Profiles)
+
+
+def warned(native: _Native) -> _Native:
+    """What was just read, once its warnings have been given."""
+    warn(native.remarks()[0])
+    return native
 
 
 def _repairs(repaired: _native.Repaired) -> Repairs:
     rows, change, filled = repaired
     return Repairs({"rows": rows, "largest_change": _native.fraction_text(change), "filled_rows": filled})
+
+
+def _earlier(
+    repaired: _native.Repaired, remarked: _native.Remarked | None = None
+) -> tuple[_native.Repaired, _native.Remarked]:
+    """What a pickle keeps besides the data. It need not have remarks."""
+    return repaired, remarked or ([], [], False)
 
 
 @dataclass(frozen=True)
@@ -49,6 +70,7 @@ class Game:
 
     Make one with `from_arrays`, `from_json` or `load`. Each repairs a row of probabilities that misses 1 by at
     most `sum_tolerance`, 1e-6 by default, and counts it in `repairs`. With `strict=True` such a row is an error.
+    Data that could be read in two ways gives an `InputWarning`, or with `deny_warnings=True` an error.
     """
 
     def __init__(self, native: _native.Game) -> None:
@@ -70,6 +92,7 @@ class Game:
         initial: ArrayLike = None,
         strict: bool = False,
         sum_tolerance: Number | None = None,
+        deny_warnings: bool = False,
     ) -> Game:
         """Make a game from arrays or nested lists.
 
@@ -91,32 +114,47 @@ class Game:
             moves = _arrays.compressed_rows(transitions)
         arrays |= moves
         arrays |= {"horizon": horizon, "discount": discount, "initial": initial}
-        native = _native.Game.from_arrays(_arrays.pack("the game", arrays), reading(strict, sum_tolerance))
+        options = reading(strict, sum_tolerance, deny_warnings=deny_warnings)
+        native = _native.Game.from_arrays(_arrays.pack("the game", arrays), options)
         if "next_starts" in arrays and transitions.shape[1] != native.most_states():
             cause = f"expected one column for each of the {native.most_states()} states, found {transitions.shape[1]}"
             raise _arrays.refusal("the game", f"transitions: {cause}")
-        return cls(native)
+        return cls(warned(native))
 
     @classmethod
     def from_json(
-        cls, data: str | Mapping[str, Any], *, strict: bool = False, sum_tolerance: Number | None = None
+        cls,
+        data: str | Mapping[str, Any],
+        *,
+        strict: bool = False,
+        sum_tolerance: Number | None = None,
+        deny_warnings: bool = False,
     ) -> Game:
         """Make a game from the JSON format: as text, or as a dict that may hold arrays and `Fraction`s."""
-        return cls(_native.Game.parse(_arrays.json_text("the game", data), reading(strict, sum_tolerance), None))
+        options = reading(strict, sum_tolerance, deny_warnings=deny_warnings)
+        return cls(warned(_native.Game.parse(_arrays.json_text("the game", data), options, None)))
 
     @classmethod
     def load(
-        cls, path: Path, *, strict: bool = False, sum_tolerance: Number | None = None, count_from: int | None = None
+        cls,
+        path: Path,
+        *,
+        strict: bool = False,
+        sum_tolerance: Number | None = None,
+        count_from: int | None = None,
+        deny_warnings: bool = False,
     ) -> Game:
-        """Read JSON, `.npz`, `.nfg` or a table. `count_from` settles a table that could count from 0 or from 1."""
-        return cls(_native.Game.load(path, reading(strict, sum_tolerance, False, count_from)))
+        """Read JSON, `.npz`, `.nfg`, `.xlsx` or a table. `count_from` is for lists, and changes no game."""
+        return cls(warned(_native.Game.load(path, reading(strict, sum_tolerance, False, count_from, deny_warnings))))
 
-    def save(self, path: Path, *, allow_rounding: bool = False, sparse: bool = False) -> None:
+    def save(
+        self, path: Path, *, allow_rounding: bool = False, sparse: bool = False, deny_warnings: bool = False
+    ) -> None:
         """Write the format of the name's extension, whole or not at all. Only `.npz` can need rounding.
 
-        `sparse` is as for `to_arrays`.
+        `sparse` is as for `to_arrays`. With `deny_warnings=True`, a file that another program could misread is refused.
         """
-        self._native.save(path, allow_rounding, sparse)
+        warn(self._native.save(path, allow_rounding, sparse, deny_warnings))
 
     def to_arrays(self, *, exact: bool = True, sparse: bool = False) -> dict[str, NDArray[Any]]:
         """The keywords of `from_arrays`, as arrays of `Fraction`s, or else of the nearest floats. NaN is padding.
@@ -165,6 +203,11 @@ class Game:
         """What reading changed."""
         return _repairs(self._native.repairs())
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Sentences on how the data could also be read."""
+        return tuple(self._native.remarks()[0])
+
     def states(self, step: int = 0) -> tuple[State, ...]:
         """The states of a step, counted from 0, in the order of the arrays' axes."""
         states = self._native.states(_numbers.whole("step", step))
@@ -178,11 +221,11 @@ class Game:
     def __hash__(self) -> int:
         return hash((self.name, self.players, self.horizon))
 
-    def __getstate__(self) -> tuple[str, _native.Repaired]:
-        return self.to_json(), self._native.repairs()
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self.to_json(), self._native.repairs(), self._native.remarks()
 
-    def __setstate__(self, state: tuple[str, _native.Repaired]) -> None:
-        self._native = _native.Game.parse(state[0], reading(True, None), state[1])
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._native = _native.Game.parse(state[0], reading(True, None), _earlier(*state[1:]))
 
     def _facts(self) -> dict[str, object]:
         discount = _numbers.decimal(self.discount)
@@ -198,11 +241,14 @@ class Game:
 
 
 def by_player(game: Game, stem: str, arrays: Iterable[ArrayLike]) -> dict[str, ArrayLike]:
-    """One array per player, from a sequence in the players' order or a dict by their names."""
+    """One array per player, from a sequence in the players' order or a dict by their names.
+
+    A player who never has a choice may have None, or no key.
+    """
     if isinstance(arrays, Mapping):
-        if set(arrays) != set(game.players):
+        if not set(arrays) <= set(game.players) or _lacks_chooser(game, arrays):
             raise _arrays.refusal("the profiles", f"expected the keys {list(game.players)}, found {list(arrays)}")
-        arrays = [arrays[name] for name in game.players]
+        arrays = [arrays.get(name) for name in game.players]
     named = {f"{stem}_{player}": array for player, array in enumerate(arrays)}
     if len(named) != len(game.players):
         cause = f"expected one {stem} array for each of the {len(game.players)} players, found {len(named)}"
@@ -210,11 +256,48 @@ def by_player(game: Game, stem: str, arrays: Iterable[ArrayLike]) -> dict[str, A
     return named
 
 
+def _lacks_chooser(game: Game, names: Iterable[str]) -> bool:
+    return any(
+        most > 1 and name not in names for name, most in zip(game.players, game._native.most_actions(), strict=True)
+    )
+
+
+def _stacked(stem: str, arrays: object) -> list[str]:
+    """A doubt if one array holds all players, and would also fit, with another meaning, as [profile, player, …]."""
+    if not hasattr(arrays, "__array__"):
+        return []
+    import numpy as np
+
+    array = np.asarray(arrays)
+    if array.ndim < 4 or array.shape[0] != array.shape[1]:
+        return []
+    if np.array_equal(array, array.swapaxes(0, 1), equal_nan=array.dtype.kind == "f"):
+        return []
+    cause = f"the {stem} are one array, which is read as [player, profile, …], but also fits [profile, player, …]"
+    return [f"{cause}; pass list(array) for the first, and list(array.swapaxes(0, 1)) for the second"]
+
+
+def from_ordered_arrays(
+    game: Game,
+    policies: Iterable[ArrayLike],
+    weights: ArrayLike,
+    tail: str | Iterable[ArrayLike] | None,
+    order: _native.Order,
+    options: _native.Reading,
+) -> Profiles:
+    """`Profiles.from_arrays`, for a caller that knows whether it matched names, and has doubts of its own."""
+    arrays = by_player(expect("game", game, Game), "policy", policies) | {"weights": weights}
+    arrays |= {"tail": tail} if tail is None or isinstance(tail, str) else by_player(game, "tail", tail)
+    given = _arrays.pack("the profiles", arrays)
+    return Profiles(game, _native.Profiles.from_arrays(game._native, given, order, options))
+
+
 class Profiles:
     """A weighted list of product Markov profiles for one game. It never changes.
 
-    Make one with `from_arrays`, `from_json` or `load`. `strict` and `sum_tolerance` are as for a `Game`. With
-    `fill_missing=True`, a row that is missing, all zeros or all NaN is made uniform, and counted in `repairs`.
+    Make one with `from_arrays`, `from_json` or `load`. `strict`, `sum_tolerance` and `deny_warnings` are as for a
+    `Game`. With `fill_missing=True`, a row that is missing, all zeros or all NaN is made uniform, and counted in
+    `repairs`.
     """
 
     def __init__(self, game: Game, native: _native.Profiles) -> None:
@@ -233,6 +316,7 @@ class Profiles:
         strict: bool = False,
         sum_tolerance: Number | None = None,
         fill_missing: bool = False,
+        deny_warnings: bool = False,
     ) -> Profiles:
         """Make a list from arrays or nested lists.
 
@@ -243,10 +327,9 @@ class Profiles:
             tail: What is played if the steps end before the horizon: "uniform", or one
                 `[profile, state, action]` array per player.
         """
-        arrays = by_player(expect("game", game, Game), "policy", policies) | {"weights": weights}
-        arrays |= {"tail": tail} if tail is None or isinstance(tail, str) else by_player(game, "tail", tail)
-        options = reading(strict, sum_tolerance, fill_missing)
-        return cls(game, _native.Profiles.from_arrays(game._native, _arrays.pack("the profiles", arrays), options))
+        order = isinstance(policies, Mapping), False, _stacked("policies", policies) + _stacked("tails", tail)
+        options = reading(strict, sum_tolerance, fill_missing, None, deny_warnings)
+        return cls(game, warned(from_ordered_arrays(game, policies, weights, tail, order, options)._native))
 
     @classmethod
     def from_json(
@@ -257,10 +340,12 @@ class Profiles:
         strict: bool = False,
         sum_tolerance: Number | None = None,
         fill_missing: bool = False,
+        deny_warnings: bool = False,
     ) -> Profiles:
         """Make a list from the JSON format: as text, or as dicts that may hold arrays and `Fraction`s."""
-        text, options = _arrays.json_text("the profiles", data), reading(strict, sum_tolerance, fill_missing)
-        return cls(game, _native.Profiles.parse(expect("game", game, Game)._native, text, options, None))
+        text = _arrays.json_text("the profiles", data)
+        options = reading(strict, sum_tolerance, fill_missing, None, deny_warnings)
+        return cls(game, warned(_native.Profiles.parse(expect("game", game, Game)._native, text, options, None)))
 
     @classmethod
     def load(
@@ -272,10 +357,11 @@ class Profiles:
         sum_tolerance: Number | None = None,
         fill_missing: bool = False,
         count_from: int | None = None,
+        deny_warnings: bool = False,
     ) -> Profiles:
-        """Read JSON, JSON Lines, `.npz` or a table. `count_from` is as for `Game.load`."""
-        options = reading(strict, sum_tolerance, fill_missing, count_from)
-        return cls(game, _native.Profiles.load(expect("game", game, Game)._native, path, options))
+        """Read JSON, JSON Lines, `.npz`, `.xlsx` or a table. With `count_from`, 0 or 1, a table's numbers are positions."""
+        options = reading(strict, sum_tolerance, fill_missing, count_from, deny_warnings)
+        return cls(game, warned(_native.Profiles.load(expect("game", game, Game)._native, path, options)))
 
     def save(self, path: Path, *, allow_rounding: bool = False) -> None:
         """Write the format of the name's extension, whole or not at all. Only `.npz` can need rounding."""
@@ -309,6 +395,11 @@ class Profiles:
         """What reading changed."""
         return _repairs(self._native.repairs())
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Sentences on how the data could also be read."""
+        return tuple(self._native.remarks()[0])
+
     def __len__(self) -> int:
         return self._native.count()
 
@@ -318,12 +409,12 @@ class Profiles:
     def __hash__(self) -> int:
         return hash(len(self))
 
-    def __getstate__(self) -> tuple[Game, str, _native.Repaired]:
-        return self._game, self.to_json(), self._native.repairs()
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self._game, self.to_json(), self._native.repairs(), self._native.remarks()
 
-    def __setstate__(self, state: tuple[Game, str, _native.Repaired]) -> None:
-        self._game, text, repaired = state
-        self._native = _native.Profiles.parse(self._game._native, text, reading(True, None), repaired)
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._game, text, *rest = state
+        self._native = _native.Profiles.parse(self._game._native, text, reading(True, None), _earlier(*rest))
 
     def __repr__(self) -> str:
         return f"<Profiles: {len(self)} for {self._game}>"

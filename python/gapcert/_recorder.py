@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from functools import partial
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from . import _arrays, _native, _numbers
 from ._arrays import ArrayLike
-from ._errors import InputError
-from ._model import Game, Path, Profiles, by_player, reading
+from ._errors import InputError, warn
+from ._model import Game, Path, Profiles, by_player, from_ordered_arrays, reading
 from ._numbers import Number
 from ._reports import expect
 
@@ -28,7 +27,7 @@ class Recorder:
         resume: Go on with the run in the file, if there is one; `len(recorder)` is its length. Without this, a
             file that holds anything is refused.
         sync: Wait for the disk at each `append`. Without this, profiles survive the process but not the machine.
-        strict, sum_tolerance, fill_missing: As for `Profiles.from_arrays`.
+        strict, sum_tolerance, fill_missing, deny_warnings: As for `Profiles.from_arrays`.
     """
 
     #: The rows that this recorder repaired, and those that it made uniform. The file has the results.
@@ -45,12 +44,12 @@ class Recorder:
         strict: bool = False,
         sum_tolerance: Number | None = None,
         fill_missing: bool = False,
+        deny_warnings: bool = False,
     ) -> None:
         self._game, self._path = expect("game", game, Game), path
-        self._read = partial(
-            Profiles.from_arrays, strict=strict, sum_tolerance=sum_tolerance, fill_missing=fill_missing
-        )
+        self._options = reading(strict, sum_tolerance, fill_missing, None, deny_warnings)
         self._native = _native.Recording(game._native, path, resume, sync, reading(strict, sum_tolerance, fill_missing))
+        self._warned: set[str] = set()
         self.repaired_rows = self.filled_rows = 0
 
     def append(
@@ -72,6 +71,8 @@ class Recorder:
             refusal = _arrays.refusal(f"{self._path}, profile {len(self) + 1}", problems[0])
             refusal.problems = problems
             raise refusal from None
+        warn(sentence for sentence in profile.warnings if sentence not in self._warned)
+        self._warned.update(profile.warnings)
         self._native.append(profile._native, _numbers.exact("weight", weight))
         rows, _, filled = profile._native.repairs()
         self.repaired_rows += rows
@@ -79,10 +80,11 @@ class Recorder:
 
     def _profile(self, policies: Iterable[ArrayLike], tail: str | Iterable[ArrayLike] | None) -> Profiles:
         def listed(stem: str, arrays: Iterable[ArrayLike]) -> list[ArrayLike]:
-            return [[array] for array in by_player(self._game, stem, arrays).values()]
+            return [None if array is None else [array] for array in by_player(self._game, stem, arrays).values()]
 
         tail = tail if tail is None or isinstance(tail, str) else listed("tail", tail)
-        return self._read(self._game, listed("policy", policies), tail=tail)
+        order: _native.Order = isinstance(policies, Mapping), False, []
+        return from_ordered_arrays(self._game, listed("policy", policies), None, tail, order, self._options)
 
     def close(self) -> None:
         """Flush the file to the disk, and let another recorder open it."""

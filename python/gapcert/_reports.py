@@ -29,6 +29,13 @@ def expect(name: str, value: object, kind: type[_T]) -> _T:
     return value
 
 
+def _facts(part: Any) -> Any:
+    """A record without what it says of the files' forms, so that the same data gives equal results in any form."""
+    if isinstance(part, dict):
+        return {key: _facts(own) for key, own in part.items() if key not in ("warnings", "notes")}
+    return [_facts(own) for own in part] if isinstance(part, list) else part
+
+
 class View:
     """One object of a JSON report."""
 
@@ -40,10 +47,10 @@ class View:
         return copy.deepcopy(self._record)
 
     def __eq__(self, other: object) -> bool:
-        return self._record == other._record if isinstance(other, type(self)) else NotImplemented
+        return _facts(self._record) == _facts(other._record) if isinstance(other, type(self)) else NotImplemented
 
     def __hash__(self) -> int:
-        return hash(json.dumps(self._record, sort_keys=True))
+        return hash(json.dumps(_facts(self._record), sort_keys=True))
 
     def __getstate__(self) -> Record:
         cached = {name for name in vars(self) if isinstance(getattr(type(self), name, None), cached_property)}
@@ -56,6 +63,11 @@ class Result(View):
     def __init__(self, record: Record | str, text: str) -> None:
         super().__init__(json.loads(record) if isinstance(record, str) else record)
         self._text = text
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Sentences on how the inputs could also be read. The result is about the reading that they describe."""
+        return tuple(self._record.get("warnings", ()))
 
     def __repr__(self) -> str:
         return self._text.rstrip("\n")
@@ -215,4 +227,5 @@ class Report(Result):
         return _display.table(heading, rows)
 
     def _repr_html_(self) -> str:
-        return self._table() + _display.paragraph(self._status()) + _display.folded(self._text)
+        lines = [*(f"Warning: {warning}" for warning in self.warnings), self._status()]
+        return self._table() + "".join(map(_display.paragraph, lines)) + _display.folded(self._text)

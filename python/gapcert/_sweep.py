@@ -13,9 +13,9 @@ from concurrent.futures import Executor, Future, as_completed
 from contextlib import closing
 from typing import Any
 
-from . import _native, _numbers
+from . import _arrays, _native, _numbers
 from ._audit import Audit, Settings
-from ._errors import BrokenRunError, Error, UsageError
+from ._errors import BrokenRunError, Error, UsageError, warn
 from ._gaps import limits
 from ._model import Game, Path, Profiles, reading
 from ._numbers import Number, whole
@@ -66,7 +66,10 @@ def _results(tasks: list[AuditRun], executor: Executor | None) -> Generator[tupl
     futures: dict[Future[str], int] = {}
     try:
         for index, task in enumerate(tasks):
-            futures[executor.submit(task)] = index
+            try:
+                futures[executor.submit(task)] = index
+            except Exception as error:  # noqa: BLE001 - a pool that is broken or shut down takes no task
+                yield index, task.lost(error)
         for future in as_completed(futures):
             index = futures[future]
             try:
@@ -103,6 +106,7 @@ def audit(
     sum_tolerance: Number | None = None,
     fill_missing: bool = False,
     count_from: int | None = None,
+    deny_warnings: bool = False,
 ) -> Audit:
     """Certify the prefixes of one run or of many.
 
@@ -118,7 +122,7 @@ def audit(
         executor: Where the runs are audited, such as a process pool or Dask's `client.get_executor()`. Its workers
             must see the runs' files and the two folders under the same paths.
         progress: Called after each run with the numbers of runs done and in all.
-        strict, sum_tolerance, fill_missing, count_from: How files are read, as for `Profiles.load`.
+        strict, sum_tolerance, fill_missing, count_from, deny_warnings: How files are read, as for `Profiles.load`.
 
     Raises:
         BrokenRunError: After all the others are done, if a run could not be read or its task was lost.
@@ -141,11 +145,14 @@ def audit(
         limits(epsilon, tolerance, time_limit, memory_limit, threads, fast),
     )
     _native.check_audit(settings)
-    options = reading(strict, sum_tolerance, fill_missing, count_from)
+    options = reading(strict, sum_tolerance, fill_missing, count_from, deny_warnings)
     numbered = enumerate(_named(runs), 1)
     tasks = [AuditRun(game, (number, name), run, settings, options) for number, (name, run) in numbered]
     if not tasks:
         raise UsageError("runs: expected at least one run")
+    earlier = [*game.warnings, *(own for task in tasks if isinstance(task.run, Profiles) for own in task.run.warnings)]
+    if deny_warnings and earlier:
+        raise _arrays.refusal("deny_warnings", earlier[0])
 
     records = [""] * len(tasks)
     with closing(_results(tasks, executor)) as results:
@@ -154,6 +161,9 @@ def audit(
             if progress is not None:
                 progress(done, len(tasks))
     result = Audit(game, settings, block_length, records)
+    # A worker's warnings would stay there. A list that was read before has given its own.
+    read = [run for task, run in zip(tasks, result._record["runs"], strict=True) if isinstance(task.run, str)]
+    warn(sentence for run in read for sentence in run["warnings"])
     if errors := [run["error"] for run in result._record["runs"] if run["error"] is not None]:
         broken = BrokenRunError(errors[0] + (f" (and {len(errors) - 1} more)" if errors[1:] else ""))
         broken.audit = result

@@ -1,7 +1,7 @@
 //! Rationals to and from text and floats.
 
-use gapcert_model::Rational;
 use gapcert_model::number::Number;
+use gapcert_model::{Rational, limits};
 use num_bigint::BigUint;
 use num_traits::{Signed, ToPrimitive, Zero};
 
@@ -22,6 +22,26 @@ pub fn parse_number(text: &str) -> Result<Rational, Error> {
 pub fn fraction(value: &Rational) -> String {
     let above = Integer::from_big(value.numer());
     if value.is_integer() { above.to_string() } else { format!("{above}/{}", Integer::from_big(value.denom())) }
+}
+
+/// All the digits of a number whose decimal ends, with no exponent. There is none if it is too long to be read back.
+pub fn exact_decimal(value: &Rational) -> Option<String> {
+    let below = value.denom().magnitude();
+    let twos = below.trailing_zeros().unwrap_or(0);
+    let odd = below >> twos;
+    // 5^n has between n·log2(5) and one more bits, which leaves one n.
+    let fives = (odd.bits() as f64 / 5_f64.log2()).floor() as u64;
+    let places = u32::try_from(twos.max(fives)).ok().filter(|&places| (places as usize) < limits::DIGITS)?;
+    let five = BigUint::from(5_u8);
+    if odd != five.pow(fives as u32) {
+        return None;
+    }
+    let scaled = (value.numer().magnitude() * five.pow(places - fives as u32)) << (u64::from(places) - twos);
+    let digits = Integer::from_big(&scaled.into()).to_string();
+    let digits = "0".repeat((places as usize + 1).saturating_sub(digits.len())) + &digits;
+    let (whole, rest) = digits.split_at(digits.len() - places as usize);
+    let (sign, point) = (if value.is_negative() { "-" } else { "" }, if rest.is_empty() { "" } else { "." });
+    (digits.len() <= limits::DIGITS).then(|| format!("{sign}{whole}{point}{rest}"))
 }
 
 /// The nearest float, for pictures and heuristics. Too large a number gives an infinity.
@@ -74,6 +94,17 @@ pub fn decimal(value: &Rational, digits: usize, rounding: Rounding) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_decimal_that_ends_is_written_whole() {
+        for fives in 0..400 {
+            let value = -Rational::new(7.into(), num_bigint::BigInt::from(5).pow(fives) * 8);
+            assert_eq!(parse_number(&exact_decimal(&value).unwrap()).unwrap(), value);
+            assert_eq!(exact_decimal(&(value / Rational::from_integer(3.into()))), None);
+        }
+        let written = ["0", "120", "-1/8", "3e-5"].map(|text| exact_decimal(&parse_number(text).unwrap()).unwrap());
+        assert_eq!(written, ["0", "120", "-0.125", "0.00003"]);
+    }
 
     #[test]
     fn decimals_round_in_the_direction_asked() {

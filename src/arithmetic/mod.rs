@@ -9,6 +9,6 @@ pub mod linear;
 mod quotient;
 pub mod vector;
 
-pub use decimal::{Rounding, decimal, fraction, parse_number, to_float};
+pub use decimal::{Rounding, decimal, exact_decimal, fraction, parse_number, to_float};
 pub use integer::Integer;
 pub use quotient::Quotient;

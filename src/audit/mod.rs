@@ -127,6 +127,8 @@ pub struct RunAudit {
     pub stopped: Option<Limit>,
     /// Why the run could not be audited, or not to its end.
     pub error: Option<String>,
+    /// Those of the run's own file.
+    pub warnings: Vec<String>,
 }
 
 /// Is told how many checkpoints of a run are done, and how many it has.
@@ -170,7 +172,16 @@ pub fn audit_file(
 
 impl RunAudit {
     fn new(name: String) -> Self {
-        Self { name, length: None, checkpoints: Vec::new(), resumed: 0, bound: None, stopped: None, error: None }
+        Self {
+            name,
+            length: None,
+            checkpoints: Vec::new(),
+            resumed: 0,
+            bound: None,
+            stopped: None,
+            error: None,
+            warnings: Vec::new(),
+        }
     }
 
     /// A run that gave no result.
@@ -199,7 +210,7 @@ impl RunAudit {
     ) -> Result<(), Error> {
         options.check()?;
         profiles.check(game)?;
-        self.length = Some(profiles.count());
+        (self.length, self.warnings) = (Some(profiles.count()), profiles.warnings().to_vec());
         self.bound = options.eta0.as_ref().and_then(|eta0| theorem::bound_for_run(game, profiles, eta0));
         let store = options.resume.as_ref().map(|folder| Store::open(folder, game, profiles, &options.certify));
         let (store, lengths) = (store.transpose()?, options.lengths(profiles));
@@ -212,7 +223,10 @@ impl RunAudit {
                 progress(self.checkpoints.len(), lengths.len());
                 let certificate =
                     options.certificates.as_ref().map(|folder| folder.join(format!("run{number}-{length}.cert.json")));
-                if let Some(kept) = store.as_ref().and_then(|store| store.get(length, certificate.as_deref())) {
+                if let Some(mut kept) = store.as_ref().and_then(|store| store.get(length, certificate.as_deref())) {
+                    // The same data may have come from other files then.
+                    kept.report.warnings = [game.warnings(), profiles.warnings()].concat();
+                    kept.report.notes = game.remarks().notes.clone();
                     self.checkpoints.push(kept);
                     self.resumed += 1;
                     continue;
@@ -247,6 +261,9 @@ pub struct Audit {
     pub block_length: u64,
     pub runs: Vec<RunAudit>,
     pub statistics: Vec<Statistics>,
+    /// Those of the game, then those of each run.
+    pub warnings: Vec<String>,
+    pub notes: Vec<String>,
 }
 
 /// How an audit ended. A later one outranks an earlier one.
@@ -278,6 +295,8 @@ impl Audit {
             wants_bound: options.eta0.is_some(),
             block_length,
             statistics: statistics::over(&runs),
+            warnings: game.warnings().iter().chain(runs.iter().flat_map(|run| &run.warnings)).cloned().collect(),
+            notes: game.remarks().notes.clone(),
             runs,
         })
     }

@@ -22,6 +22,7 @@ impl RunAudit {
             "name": self.name,
             "profiles": self.length,
             "error": self.error,
+            "warnings": self.warnings,
             "stopped": self.stopped.map(Limit::word),
             "resumed": self.resumed,
             "first_certified": self.first_certified(),
@@ -42,6 +43,7 @@ impl RunAudit {
             stopped: field(record, "stopped", optional(limit))?,
             resumed: field(record, "resumed", count)?,
             bound: field(record, "theorem_bound", optional(number))?,
+            warnings: sentences(record, "warnings"),
             checkpoints,
         })
     }
@@ -84,6 +86,8 @@ impl Checkpoint {
             players,
             profiles,
             repairs,
+            warnings: sentences(record, "warnings"),
+            notes: sentences(record, "notes"),
         };
         let certificate = field(record, "certificate", optional(text))?.map(Into::into);
         Ok(Self { profiles, report, limit: field(record, "limit", optional(limit))?, certificate })
@@ -102,6 +106,11 @@ fn list<T>(record: &Value, key: &str, read: impl Fn(&Value) -> Result<T, Problem
     (0..length)
         .map(|index| read(&record[key][index]).map_err(|problem| problem.within(format!("{key}[{index}]"))))
         .collect()
+}
+
+/// A record that has none need not have the field.
+fn sentences(record: &Value, key: &str) -> Vec<String> {
+    record[key].as_array().into_iter().flatten().filter_map(text).collect()
 }
 
 fn optional<T>(read: fn(&Value) -> Option<T>) -> impl Fn(&Value) -> Option<Option<T>> {

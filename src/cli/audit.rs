@@ -84,6 +84,7 @@ impl Audit {
         let runs: Vec<_> = self.profiles.iter().enumerate().map(audit_one).collect();
         bar.finish_and_clear();
         drop(watch);
+        runs.iter().for_each(|run| terminal::warn(&run.warnings));
         runs.iter().flat_map(|run| &run.error).for_each(|error| terminal::note(format!("error: {}", printable(error))));
         if runs.iter().all(|run| run.error.is_some() && run.checkpoints.is_empty()) {
             return Ok(Exit::BadInput);

@@ -9,7 +9,8 @@ use serde_json::json;
 use super::Exit;
 use super::flags::{self, ReadFlags, check_paths};
 use super::terminal::{Printer, Style};
-use crate::report::gap;
+use crate::report::table::printable;
+use crate::report::{gap, remarks};
 use crate::{Certificate, CheckOptions, Error, Game, Profiles, Rational, Rejection, check, files, load_certificate};
 
 #[derive(Debug, Args)]
@@ -70,11 +71,20 @@ impl Claim {
     }
 
     /// Reports that the certificate is invalid.
-    pub fn rejected(&self, printer: Printer, rejection: &Rejection) -> Result<Exit, Error> {
+    pub fn rejected(
+        &self,
+        printer: Printer,
+        rejection: &Rejection,
+        game: &Game,
+        list: &Profiles,
+    ) -> Result<Exit, Error> {
         let name = files::input_name(&self.certificate);
         let place = json!({"player": rejection.player, "node": rejection.node, "rule": rejection.rule});
-        let json = || json!({"valid": false, "error": rejection.to_string(), "rejection": place});
-        printer.print(json, || format!("The certificate {name} is invalid: {rejection}.\n"))?;
+        let (error, warnings) = (rejection.to_string(), remarks::warnings(game, Some(list)));
+        let json = || json!({"valid": false, "error": error, "rejection": place, "warnings": warnings});
+        printer.print(json, || {
+            format!("{}The certificate {name} is invalid: {}.\n", remarks::text(&[], &warnings), printable(&error))
+        })?;
         Ok(Exit::Refuted)
     }
 }
@@ -99,7 +109,7 @@ impl Check {
                 })?;
                 Ok(Exit::of(report.verdict, None))
             }
-            Err(Error::Rejected(rejection)) => self.claim.rejected(printer, &rejection),
+            Err(Error::Rejected(rejection)) => self.claim.rejected(printer, &rejection, &game, &profiles),
             Err(other) => Err(Error::Usage(format!("{}: {other}", files::input_name(&self.claim.certificate)))),
         }
     }

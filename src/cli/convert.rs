@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::Exit;
 use super::flags::{ReadFlags, check_paths};
-use super::terminal::Style;
+use super::terminal::{self, Style};
 use crate::{Error, Format, SaveOptions, formats};
 
 #[derive(Debug, Args)]
@@ -38,8 +38,14 @@ impl Convert {
         let (profiles, outputs) = (self.profiles.as_deref(), [Some(self.output.as_path())]);
         check_paths(&[self.game.as_path()].into_iter().chain(profiles).collect::<Vec<_>>(), &outputs)?;
         let printer = self.style.printer(&outputs)?;
-        let saving = SaveOptions { format: self.to, allow_rounding: self.allow_rounding, sparse: self.sparse };
+        let saving = SaveOptions {
+            format: self.to,
+            allow_rounding: self.allow_rounding,
+            sparse: self.sparse,
+            deny_warnings: self.read.deny_warnings,
+        };
         let converted = formats::convert(&self.game, profiles, &self.output, &self.read.options(), &saving)?;
+        terminal::warn(&converted.warnings);
         printer.print(|| converted.json(), || converted.text())?;
         Ok(Exit::Done)
     }

@@ -37,7 +37,7 @@ impl Explain {
         let options =
             ExplainOptions { player: self.player, histories: self.histories, check: self.claim.options(None) };
         let explanation = match explain(&game, &profiles, &certificate, &options) {
-            Err(Error::Rejected(rejection)) => return self.claim.rejected(printer, &rejection),
+            Err(Error::Rejected(rejection)) => return self.claim.rejected(printer, &rejection, &game, &profiles),
             other => other?,
         };
         if let Some(path) = &self.dot {

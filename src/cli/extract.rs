@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::flags::{LimitFlags, ReadFlags, check_paths};
-use super::reduce::{EmbeddingFlags, in_file, ready};
+use super::reduce::{EmbeddingFlags, in_file};
 use super::terminal::Style;
 use super::{Exit, progress};
+use crate::formats::prepare;
 use crate::reduce::Extractor;
 use crate::report::extract::{self, Extracted};
 use crate::{Error, save_certificate};
@@ -58,7 +59,11 @@ impl Extract {
             .read(limits, &self.profiles, || self.read.profiles(extractor.game(), &self.profiles))
             .map_err(|error| self.hint(error))?;
         let extraction = extractor.extract(&profiles)?;
-        let pair_file = self.output.as_ref().map(|path| ready(&bimatrix, Some(&extraction.pair), path)).transpose()?;
+        let pair_file = self
+            .output
+            .as_ref()
+            .map(|path| prepare(&bimatrix, Some(&extraction.pair), path, &Default::default()))
+            .transpose()?;
         let certify = || {
             let mut options = self.limits.options();
             let _line = progress::Line::follow(&mut options);
@@ -66,7 +71,7 @@ impl Extract {
             extractor.certify(&profiles, &options)
         };
         let certified = self.certify.then(certify).transpose()?;
-        pair_file.into_iter().try_for_each(|write| write())?;
+        pair_file.into_iter().try_for_each(|(_, write)| write())?;
         if let Some(((certified, _), path)) = certified.as_ref().zip(self.certificate.as_ref()) {
             save_certificate(&certified.certificate, path)?;
         }

@@ -26,9 +26,12 @@ pub struct ReadFlags {
     /// Make missing or all-zero policy rows uniform, and count them in the report
     #[arg(long)]
     fill_missing: bool,
-    /// Where a table's numbers could count from 0 or from 1, count from N
+    /// A list's table counts from N: its numbers are positions, even where they could be names
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(..=1))]
     count_from: Option<u8>,
+    /// Refuse a file that could be read in two ways, instead of warning
+    #[arg(long)]
+    pub deny_warnings: bool,
 }
 
 impl ReadFlags {
@@ -36,20 +39,28 @@ impl ReadFlags {
         let mut options = ReadOptions::default();
         options.strict = self.strict;
         options.fill_missing = self.fill_missing;
+        options.deny_warnings = self.deny_warnings;
         options.counts_from_one = self.count_from.map(|first| first == 1);
         options.sum_tolerance = self.sum_tolerance.clone().unwrap_or(options.sum_tolerance);
         options
     }
 
     pub fn game(&self, path: &Path) -> Result<Game, Error> {
-        let _line = progress::Line::reading(path);
-        load_game(path, &self.options())
+        let game = reading(path, || load_game(path, &self.options()))?;
+        terminal::warn(game.warnings());
+        Ok(game)
     }
 
     pub fn profiles(&self, game: &Game, path: &Path) -> Result<Profiles, Error> {
-        let _line = progress::Line::reading(path);
-        load_profiles(game, path, &self.options())
+        let list = reading(path, || load_profiles(game, path, &self.options()))?;
+        terminal::warn(list.warnings());
+        Ok(list)
     }
+}
+
+fn reading<T>(path: &Path, read: impl FnOnce() -> T) -> T {
+    let _line = progress::Line::reading(path);
+    read()
 }
 
 /// The goals and limits of a search for a gap.
@@ -129,7 +140,7 @@ pub fn check_paths(inputs: &[&Path], outputs: &[Option<&Path>]) -> Result<(), Er
     let outputs: Vec<&Path> = outputs.iter().flatten().copied().collect();
     for (index, output) in outputs.iter().enumerate() {
         if outputs[..index].contains(output) {
-            return Err(Error::Usage(format!("two outputs would both go to {}", output.display())));
+            return Err(Error::Usage(format!("two outputs would both go to {}", files::shown(output))));
         }
         files::check_output(output, inputs)?;
     }

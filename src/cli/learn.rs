@@ -77,7 +77,10 @@ impl Learn {
             learn_to_file(&game, &options, &self.output, self.lines, &mut |done| bar.set_position(done as u64));
         bar.finish_and_clear();
         let summary = summary?;
-        printer.print(|| report::learn::json(&summary), || report::learn::text(&summary))?;
+        printer.print(
+            || report::remarks::with_warnings(report::learn::json(&summary), &game, None),
+            || report::learn::text(&summary),
+        )?;
         Ok(if summary.is_complete() { Exit::Done } else { Exit::Limit })
     }
 

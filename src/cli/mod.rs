@@ -24,6 +24,7 @@ use std::ffi::OsString;
 use clap::{Parser, Subcommand};
 
 pub use self::flags::bytes;
+use crate::report::table::steers;
 use crate::{Error, Limit, Verdict};
 
 /// Exact, checkable gaps of coarse correlated equilibria in Markov games.
@@ -116,7 +117,8 @@ impl Exit {
 
 /// Runs a command line, the program's name first, and returns its exit code.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let exit = match Arguments::try_parse_from(arguments) {
+    let arguments: Vec<OsString> = arguments.into_iter().collect();
+    let exit = match Arguments::try_parse_from(&arguments) {
         Ok(arguments) => arguments.command.run().unwrap_or_else(|error| {
             terminal::note(format!("error: {error}"));
             match error {
@@ -125,6 +127,13 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
                 _ => Exit::BadInput,
             }
         }),
+        // The message may quote an argument as it is.
+        Err(message)
+            if message.use_stderr() && arguments.iter().any(|word| word.to_string_lossy().contains(steers)) =>
+        {
+            terminal::note(message.to_string().trim_end());
+            Exit::BadInput
+        }
         Err(message) if message.print().is_ok() && !message.use_stderr() => Exit::Done,
         Err(_) => Exit::BadInput,
     };

@@ -43,8 +43,12 @@ impl Plan {
         }
         let printer = self.style.printer(&[])?;
         let Self { epsilon, eta0, delta, skip_unreachable, .. } = self;
-        let plan = plan(&self.read.game(&self.game)?, &PlanOptions { epsilon, eta0, delta, skip_unreachable })?;
-        printer.print(|| report::plan::json(&plan), || report::plan::text(&plan))?;
+        let game = self.read.game(&self.game)?;
+        let plan = plan(&game, &PlanOptions { epsilon, eta0, delta, skip_unreachable })?;
+        printer.print(
+            || report::remarks::with_warnings(report::plan::json(&plan), &game, None),
+            || report::plan::text(&plan),
+        )?;
         Ok(Exit::Done)
     }
 }

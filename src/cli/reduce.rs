@@ -6,11 +6,12 @@ use clap::{Args, Subcommand};
 
 use super::Exit;
 use super::flags::{ReadFlags, check_paths, number};
-use super::terminal::Style;
-use crate::formats::{Format, encode};
+use super::terminal::{self, Style};
+use crate::formats::{SaveOptions, prepare};
 use crate::reduce::{self, Embedding, Reduction};
 use crate::report::reduction::{self, Carried};
-use crate::{Error, Game, Profiles, Rational, files};
+use crate::report::remarks;
+use crate::{Error, Game, Rational, files};
 
 #[derive(Debug, Subcommand)]
 pub enum Reduce {
@@ -92,24 +93,25 @@ impl Files {
         let carry = if self.back { Reduction::back } else { Reduction::forward };
         let profiles =
             self.profiles.as_ref().map(|path| carry(&built, &self.read.profiles(from, path)?)).transpose()?;
-        let game_file = output.map(|path| ready(built.game(), None, path)).transpose()?;
-        let list_file = self.profiles_output.as_ref().map(|path| ready(to, profiles.as_ref(), path)).transpose()?;
-        game_file.into_iter().chain(list_file).try_for_each(|write| write())?;
+        let saving = SaveOptions { deny_warnings: self.read.deny_warnings, ..SaveOptions::default() };
+        let game_file = output.map(|path| prepare(built.game(), None, path, &saving)).transpose()?;
+        let list_file =
+            self.profiles_output.as_ref().map(|path| prepare(to, profiles.as_ref(), path, &saving)).transpose()?;
+        let mut warnings = remarks::warnings(built.source(), profiles.as_ref());
+        for (saved, write) in game_file.into_iter().chain(list_file) {
+            write()?;
+            terminal::warn(&saved.warnings);
+            warnings.extend(saved.warnings);
+        }
         let carried = profiles.as_ref().map(|profiles| Carried { profiles, back: self.back });
-        printer.print(|| reduction::json(&built, carried), || reduction::text(&built, carried))?;
+        let json = || {
+            let mut json = reduction::json(&built, carried);
+            json["warnings"] = warnings.into();
+            json
+        };
+        printer.print(json, || reduction::text(&built, carried))?;
         Ok(Exit::Done)
     }
-}
-
-/// What writes a game or a list. A format refuses now, so that one output is not written without the other.
-pub fn ready<'a>(
-    game: &'a Game,
-    profiles: Option<&'a Profiles>,
-    path: &'a Path,
-) -> Result<impl FnOnce() -> Result<(), Error> + 'a, Error> {
-    let refusal = |problem| Error::Usage(format!("cannot write {}: {problem}", files::output_name(path)));
-    let (_, fill) = encode(game, profiles, Format::of_path(path)?, &Default::default()).map_err(refusal)?;
-    Ok(move || files::write(path, fill))
 }
 
 /// The library does not know which file an unsuitable game came from.

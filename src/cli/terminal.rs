@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 
 use clap::Args;
 
+use crate::report::table::{printable, printable_json};
 use crate::{Error, Interrupt, files};
 
 /// The choice between a report for people and one for programs.
@@ -42,14 +43,20 @@ impl Printer {
             note(text().trim_end());
             return Ok(());
         }
-        let report = if self.json { format!("{:#}\n", json()) } else { text() };
+        let report = if self.json { printable_json(format!("{:#}\n", json())) } else { text() };
         files::write(Path::new("-"), |out| out.write_all(report.as_bytes()))
     }
 }
 
 /// Prints a line on standard error. There is nowhere to report its failure.
 pub fn note(line: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stderr(), "{line}");
+    let lines: Vec<String> = line.to_string().split('\n').map(printable).collect();
+    let _ = writeln!(std::io::stderr(), "{}", lines.join("\n"));
+}
+
+/// Prints warnings on standard error.
+pub fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| note(format!("warning: {warning}")));
 }
 
 /// The interrupt that Ctrl-C raises from now on. A second Ctrl-C ends the program at once.

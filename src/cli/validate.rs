@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::Exit;
 use super::flags::{ReadFlags, check_paths};
-use super::terminal::Style;
+use super::terminal::{self, Style};
 use crate::{Error, formats};
 
 #[derive(Debug, Args)]
@@ -26,6 +26,7 @@ impl Validate {
         let inputs: Vec<&Path> = [&self.game].into_iter().chain(&self.profiles).map(PathBuf::as_path).collect();
         check_paths(&inputs, &[])?;
         let validation = formats::validate(&self.game, &inputs[1..], &self.read.options());
+        terminal::warn(&validation.warnings());
         self.style.printer(&[])?.print(|| validation.json(), || validation.text())?;
         Ok(if validation.is_valid() { Exit::Done } else { Exit::BadInput })
     }

@@ -6,8 +6,8 @@ use gapcert_model::{ReadOptions, Repairs};
 use serde_json::{Value, json};
 
 use super::{Format, SaveOptions, Saved, load_game, load_profiles, save};
-use crate::report::repairs;
 use crate::report::table::counted;
+use crate::report::{remarks, repairs};
 use crate::{Error, files};
 
 /// What a conversion did.
@@ -18,6 +18,8 @@ pub struct Converted {
     profiles: Option<usize>,
     repairs: Repairs,
     saved: Saved,
+    /// Those of the inputs, then those of the output.
+    pub warnings: Vec<String>,
 }
 
 /// Writes the list at `profiles` to `output`, or the game if there is no list.
@@ -31,8 +33,10 @@ pub fn convert(
     saving.format.map_or_else(|| Format::of_path(output), Ok)?;
     let game = load_game(game, reading)?;
     let profiles = profiles.map(|path| load_profiles(&game, path, reading)).transpose()?;
+    let saved = save(&game, profiles.as_ref(), output, saving)?;
     Ok(Converted {
-        saved: save(&game, profiles.as_ref(), output, saving)?,
+        warnings: [remarks::warnings(&game, profiles.as_ref()), saved.warnings.clone()].concat(),
+        saved,
         output: files::output_name(output),
         profiles: profiles.as_ref().map(|list| list.count()),
         repairs: profiles.as_ref().map_or(game.repairs(), |list| list.repairs()).clone(),
@@ -51,6 +55,7 @@ impl Converted {
             "names_dropped": self.saved.names_dropped,
             "negated": self.saved.negated,
             "repairs": repairs::json(&self.repairs),
+            "warnings": self.warnings,
         })
     }
 

@@ -7,6 +7,7 @@ use gapcert_model::{Actions, Distribution, Game, Profile, Profiles, Rational, Ro
 use num_traits::{One, ToPrimitive};
 
 use crate::arithmetic::fraction;
+use crate::report::table::printable_json;
 
 /// Writes a game, one state a line.
 pub fn write_game(out: &mut dyn Write, game: &Game) -> io::Result<()> {
@@ -151,7 +152,7 @@ fn number(out: &mut dyn Write, value: &Rational) -> io::Result<()> {
 }
 
 /// The exact decimal of a fraction whose denominator divides a short power of ten.
-pub fn decimal(above: u128, below: u128) -> Option<String> {
+fn decimal(above: u128, below: u128) -> Option<String> {
     const PLACES: [u32; 2] = [18, 38];
     let places = PLACES.into_iter().find(|&places| 10_u128.pow(places).is_multiple_of(below))?;
     let rest = above % below * (10_u128.pow(places) / below);
@@ -160,7 +161,7 @@ pub fn decimal(above: u128, below: u128) -> Option<String> {
 }
 
 fn text(out: &mut dyn Write, text: &str) -> io::Result<()> {
-    Ok(serde_json::to_writer(out, text)?)
+    out.write_all(printable_json(serde_json::to_string(text)?).as_bytes())
 }
 
 fn list<T>(

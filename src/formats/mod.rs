@@ -3,6 +3,7 @@
 pub mod arrays;
 mod convert;
 mod decode;
+mod doubts;
 pub mod json;
 pub mod nfg;
 mod npz;
@@ -19,31 +20,47 @@ use decode::{Content, ZIP_MAGIC, decode, unmarked};
 use gapcert_model::number::brief;
 use gapcert_model::{Game, Problem, Problems, Profiles, Rational, ReadOptions};
 pub use npz::write as write_arrays;
-pub use save::{Format, SaveOptions, Saved, encode, save, save_game, save_profiles};
+pub use save::{Format, SaveOptions, Saved, encode, prepare, save, save_game, save_profiles};
+pub use table::as_text;
 pub use validate::validate;
 
 use self::arrays::Arrays;
+use self::doubts::{Doubts, Positional};
+use self::table::Source;
 use crate::{Error, files, threads};
 
 /// Reads a game from a file, or from standard input if `path` is `-`.
 ///
-/// The file may be JSON, `.npz`, `.nfg` or a table, in any usual encoding, and may be gzipped.
+/// The file may be JSON, `.npz`, `.nfg`, `.xlsx` or a table, in any usual encoding, and may be gzipped.
+/// Look at [`Game::warnings`], or set [`ReadOptions::deny_warnings`].
 pub fn load_game(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Game, Error> {
     let from_arrays = |arrays: &Arrays| arrays::game_from_arrays(arrays, options);
-    load_archive(path.as_ref(), arrays::is_list_key, from_arrays)
-        .unwrap_or_else(|| load_bytes(path.as_ref(), |bytes| parse_game(bytes, options)))
+    let game = load_any(path.as_ref(), arrays::is_list_key, from_arrays, |bytes| parse_game(bytes, options))?;
+    let remarks = doubts::of_file(&files::input_name(path.as_ref()), game.remarks());
+    Ok(game.with_remarks(remarks))
 }
 
 /// Reads a profile list for `game` from a file, or from standard input if `path` is `-`.
 ///
-/// The file may be JSON, JSON Lines, `.npz` or a table, in any usual encoding, and may be gzipped.
+/// The file may be JSON, JSON Lines, `.npz`, `.xlsx` or a table, in any usual encoding, and may be gzipped.
+/// Look at [`Profiles::warnings`], or set [`ReadOptions::deny_warnings`].
 pub fn load_profiles(game: &Game, path: impl AsRef<Path>, options: &ReadOptions) -> Result<Profiles, Error> {
     let from_arrays = |arrays: &Arrays| arrays::profiles_from_arrays(game, arrays, options);
-    load_archive(path.as_ref(), arrays::is_game_key, from_arrays)
-        .unwrap_or_else(|| load_bytes(path.as_ref(), |bytes| parse_profiles(game, bytes, options)))
+    let list = load_any(path.as_ref(), arrays::is_game_key, from_arrays, |bytes| parse_profiles(game, bytes, options))?;
+    let remarks = doubts::of_file(&files::input_name(path.as_ref()), list.remarks());
+    Ok(list.with_remarks(remarks))
 }
 
-/// Reads a plain file that is an archive, without holding the file itself in memory. Any other gives `None`.
+fn load_any<T: Send>(
+    path: &Path,
+    other: fn(&str) -> bool,
+    build: impl FnOnce(&Arrays) -> Result<T, Problems> + Send,
+    parse: impl FnOnce(Vec<u8>) -> Result<T, Problems>,
+) -> Result<T, Error> {
+    files::while_reading(path, || load_archive(path, other, build).unwrap_or_else(|| load_bytes(path, parse)))
+}
+
+/// Reads a plain file that is an archive of arrays, without holding the file itself in memory. Any other gives `None`.
 fn load_archive<T: Send>(
     path: &Path,
     other: fn(&str) -> bool,
@@ -52,6 +69,7 @@ fn load_archive<T: Send>(
     let length = path.metadata().ok().filter(|file| file.is_file() && !files::is_standard(path))?.len();
     let mut magic = [0; ZIP_MAGIC.len()];
     File::open(path).and_then(|mut file| file.read_exact(&mut magic)).ok().filter(|()| magic == ZIP_MAGIC)?;
+    File::open(path).ok().filter(|file| !table::is_workbook(BufReader::new(file)))?;
     let read = threads::ensure(|| build(&npz::read(|| File::open(path).map(BufReader::new), length, other)?));
     Some(read.map_err(|problems| Error::input(files::input_name(path), problems)))
 }
@@ -70,10 +88,12 @@ fn parse_archive<T: Send>(
 
 /// Reads a text file, unpacks and decodes it, and parses it.
 pub fn load<T>(path: &Path, parse: impl FnOnce(&str) -> Result<T, Problems>) -> Result<T, Error> {
-    load_bytes(path, |bytes| match decode(bytes)? {
+    let parse = |bytes| match decode(bytes)? {
         Content::Text(text) => parse(unmarked(&text)),
         Content::Archive(_) => Err(swapped("JSON", "an .npz archive").into()),
-    })
+        Content::Workbook(_) => Err(swapped("JSON", "a workbook").into()),
+    };
+    files::while_reading(path, || load_bytes(path, parse))
 }
 
 fn load_bytes<T>(path: &Path, parse: impl FnOnce(Vec<u8>) -> Result<T, Problems>) -> Result<T, Error> {
@@ -82,30 +102,43 @@ fn load_bytes<T>(path: &Path, parse: impl FnOnce(Vec<u8>) -> Result<T, Problems>
 
 /// Reads a game from the bytes of a file.
 pub fn parse_game(bytes: Vec<u8>, options: &ReadOptions) -> Result<Game, Problems> {
-    match decode(bytes)? {
+    let mut doubts = Doubts::default();
+    let game = match decode(bytes)? {
         Content::Archive(bytes) => {
-            parse_archive(bytes, arrays::is_list_key, |arrays| arrays::game_from_arrays(arrays, options))
+            return parse_archive(bytes, arrays::is_list_key, |arrays| arrays::game_from_arrays(arrays, options));
         }
+        Content::Workbook(bytes) => table::read_game(Source::Workbook(&bytes), options, &mut doubts),
         Content::Text(text) => match unmarked(&text) {
             text if is_json(text)? => Game::from_json(text, options),
             text if nfg::is_nfg(text) => nfg::read_game(text, options),
-            text => table::read_game(text, options),
+            text => table::read_game(Source::Text(text), options, &mut doubts),
         },
-    }
+    };
+    doubts.game(game?, options)
 }
 
 /// Reads a profile list from the bytes of a file.
 pub fn parse_profiles(game: &Game, bytes: Vec<u8>, options: &ReadOptions) -> Result<Profiles, Problems> {
-    match decode(bytes)? {
+    let mut doubts = Doubts::default();
+    let list = match decode(bytes)? {
         Content::Archive(bytes) => {
-            parse_archive(bytes, arrays::is_game_key, |arrays| arrays::profiles_from_arrays(game, arrays, options))
+            return parse_archive(bytes, arrays::is_game_key, |arrays| {
+                arrays::profiles_from_arrays(game, arrays, options)
+            });
         }
+        Content::Workbook(bytes) => table::read_profiles(game, Source::Workbook(&bytes), options, &mut doubts),
         Content::Text(text) => match unmarked(&text) {
-            text if is_json(text)? => Profiles::from_json(game, text, options),
+            text if is_json(text)? => Profiles::read_json(game, text, options).map(|(list, states)| {
+                // A list of uniform tails has no rows, and so no order.
+                let has_rows = list.all().iter().any(|profile| profile.rule(0).is_some());
+                doubts.positional = Positional { players: has_rows, states, actions: has_rows };
+                list
+            }),
             text if nfg::is_nfg(text) => Err(swapped("a profile list", "an .nfg game").into()),
-            text => table::read_profiles(game, text, options),
+            text => table::read_profiles(game, Source::Text(text), options, &mut doubts),
         },
-    }
+    };
+    doubts.list(game, list?, options)
 }
 
 /// Whether the text opens as JSON does, or JSON with comments. `[draft] run 3` is the title of a table.

@@ -3,21 +3,22 @@
 //! The numbers of a file are rewards, and its cells are listed with the *first* player's strategy
 //! varying fastest, which is the reverse of a [`Table`]'s order.
 
+mod write;
+
 use std::collections::HashSet;
-use std::io::{self, Write};
 
 use gapcert_model::number::Number;
 use gapcert_model::{
     Actions, Distribution, Game, GameSpec, Objective, Player, PlayerId, Problem, Problems, Rational, ReadOptions,
-    State, StateId, Table, Timeline, advance, limits, quoted,
+    State, StateId, Table, Timeline, limits, quoted,
 };
-use num_traits::{One, Signed, ToPrimitive, Zero};
+use num_traits::{One, Zero};
 
-use super::json::decimal;
-use crate::arithmetic::fraction;
+pub use self::write::{check_writable, long_fractions, write_game};
 
-/// Bytes that a file's payoffs may fill. One outcome can be named by millions of cells.
-const MEMORY: u64 = 1 << 32;
+/// Bytes that a file's payoffs may fill: at least, for each byte of the file on top of that, and at most. One outcome
+/// can be named by millions of cells.
+const MEMORY: [u64; 3] = [1 << 30, 256, 1 << 32];
 
 /// Whether the text opens as a strategic-form file does.
 pub fn is_nfg(text: &str) -> bool {
@@ -125,21 +126,37 @@ fn cell_count(counts: &[usize]) -> Result<usize, Problem> {
     Ok(cells)
 }
 
-/// Adds the memory of these payoffs to a running total.
-fn charge(total: &mut u64, payoffs: &[Rational]) -> Result<(), Problem> {
-    *total += payoffs.iter().map(|payoff| 128 + (payoff.numer().bits() + payoff.denom().bits()) / 8).sum::<u64>();
-    if *total > MEMORY {
-        return Err(Problem::new(format!("the payoffs need more memory than the limit of {MEMORY} bytes")));
+/// The memory of a file's payoffs so far, and its limit.
+struct Memory {
+    total: u64,
+    most: u64,
+}
+
+impl Memory {
+    fn new(tokens: &Tokens<'_>) -> Self {
+        let [least, per_byte, most] = MEMORY;
+        Self { total: 0, most: most.min(least + per_byte * tokens.all.len() as u64) }
     }
-    Ok(())
+
+    fn charge(&mut self, payoffs: &[Rational]) -> Result<(), Problem> {
+        self.total +=
+            payoffs.iter().map(|payoff| 128 + (payoff.numer().bits() + payoff.denom().bits()) / 8).sum::<u64>();
+        if self.total > self.most {
+            let most = self.most;
+            return Err(Problem::new(format!(
+                "the payoffs need more memory than the limit of {most} bytes for this file"
+            )));
+        }
+        Ok(())
+    }
 }
 
 fn payoff_body(tokens: &mut Tokens<'_>, players: usize, cells: usize) -> Result<Vec<Rational>, Problem> {
-    let (mut payoffs, mut memory) = (Vec::new(), 0);
+    let (mut payoffs, mut memory) = (Vec::new(), Memory::new(tokens));
     while tokens.peek()? != Token::End {
         let cell = payoffs.len() / players + 1;
         let payoff = tokens.number("a payoff").map_err(|problem| problem.within(format!("cell {cell}")))?;
-        charge(&mut memory, std::slice::from_ref(&payoff))?;
+        memory.charge(std::slice::from_ref(&payoff))?;
         payoffs.push(payoff);
     }
     if payoffs.len() != cells * players {
@@ -153,12 +170,12 @@ fn payoff_body(tokens: &mut Tokens<'_>, players: usize, cells: usize) -> Result<
 
 /// The payoffs of every outcome, the null outcome first, and each cell's outcome.
 fn outcome_body(tokens: &mut Tokens<'_>, players: usize, cells: usize) -> Result<(Vec<Rational>, Vec<usize>), Problem> {
-    let (mut payoffs, mut memory) = (vec![Rational::zero(); players], 0);
+    let (mut payoffs, mut memory) = (vec![Rational::zero(); players], Memory::new(tokens));
     tokens.next()?;
     while tokens.peek()? != Token::Close {
         let number = payoffs.len() / players;
         let own = outcome(tokens, players).map_err(|problem| problem.within(format!("outcome {number}")))?;
-        charge(&mut memory, &own)?;
+        memory.charge(&own)?;
         payoffs.extend(own);
     }
     tokens.next()?;
@@ -170,7 +187,7 @@ fn outcome_body(tokens: &mut Tokens<'_>, players: usize, cells: usize) -> Result
         if number > last {
             return Err(in_cell(Problem::new(format!("expected an outcome from 0 to {last}, found {number}"))));
         }
-        charge(&mut memory, &payoffs[number * players..][..players])?;
+        memory.charge(&payoffs[number * players..][..players])?;
         chosen.push(number);
     }
     if chosen.len() != cells {
@@ -307,54 +324,5 @@ impl<'a> Tokens<'a> {
         }
         self.next()?;
         Ok(labels)
-    }
-}
-
-/// The state in which a game of one step is played, if the format can hold the game.
-pub fn check_writable(game: &Game) -> Result<&State, Problem> {
-    let found = match (game.horizon(), game.initial().outcomes()) {
-        (Some(1), [(state, _)]) => {
-            let state = game.state(0, *state);
-            return cell_count(&state.action_counts()).map(|_| state);
-        }
-        (Some(1), states) => format!("starts in one of {} states", states.len()),
-        (Some(steps), _) => format!("has {steps} steps"),
-        (None, _) => "has an infinite horizon".into(),
-    };
-    Err(Problem::new(format!(
-        "an .nfg file holds a game of one step and one state, but this game {found}; write .json"
-    )))
-}
-
-/// Writes counts and a payoff body, the one form that both Gambit and OpenSpiel read. Costs are negated.
-pub fn write_game(out: &mut dyn Write, game: &Game) -> io::Result<()> {
-    let state = check_writable(game).map_err(|problem| io::Error::other(problem.to_string()))?;
-    let names = distinct(game.player_names().into_iter().map(plain).collect(), unnamed_player);
-    let (title, names) = (plain(game.name()), names.join("\" \""));
-    let mut counts = state.action_counts();
-    let listed: Vec<String> = counts.iter().map(usize::to_string).collect();
-    writeln!(out, "NFG 1 R \"{title}\" {{ \"{names}\" }} {{ {} }}\n", listed.join(" "))?;
-    counts.reverse();
-    let mut reversed = vec![0; counts.len()];
-    loop {
-        let joint: Vec<usize> = reversed.iter().rev().copied().collect();
-        let payoffs: Vec<String> = state.costs.iter().map(|costs| payoff(&-costs.get(&joint))).collect();
-        writeln!(out, "{}", payoffs.join(" "))?;
-        if !advance(&mut reversed, &counts) {
-            return Ok(());
-        }
-    }
-}
-
-/// OpenSpiel reads no escapes and splits names at spaces, and Gambit has its own idea of a backslash.
-fn plain(name: &str) -> String {
-    name.replace('"', "'").replace('\\', "/").split_whitespace().collect::<Vec<_>>().join(" ")
-}
-
-fn payoff(value: &Rational) -> String {
-    let short = value.numer().magnitude().to_u128().zip(value.denom().to_u128());
-    match short.and_then(|(above, below)| decimal(above, below)) {
-        Some(digits) => format!("{}{digits}", if value.is_negative() { "-" } else { "" }),
-        None => fraction(value),
     }
 }

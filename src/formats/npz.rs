@@ -26,8 +26,8 @@ pub fn read<R: Read + Seek>(
 ) -> Result<Arrays, Problem> {
     let open = || ZipArchive::new(open().map_err(damaged)?).map_err(damaged);
     let mut archive = open()?;
-    if archive.index_for_name("[Content_Types].xml").or(archive.index_for_name("content.xml")).is_some() {
-        return Err(Problem::new("expected an .npz archive, found a spreadsheet; save it as CSV"));
+    if archive.index_for_name("content.xml").is_some() {
+        return Err(Problem::new("expected .npz or .xlsx, found an OpenDocument spreadsheet; save it as .xlsx or CSV"));
     }
     if archive.has_duplicate_names() {
         return Err(Problem::new("an array is given twice in the archive"));

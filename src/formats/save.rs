@@ -6,6 +6,7 @@ use std::path::Path;
 use gapcert_model::{Actions, Game, Objective, Player, PlayerId, Problem, Profiles};
 
 use super::arrays::{self, Precision};
+use super::doubts::denied;
 use super::{json, nfg, npz, table};
 use crate::{Error, files};
 
@@ -42,7 +43,7 @@ impl Format {
         if FOREIGN.contains(&extension.as_str()) {
             return Err(Error::Usage(format!(
                 "cannot write {}: the formats are .json, .jsonl, .npz, .csv, .tsv and .nfg, each with or without .gz",
-                path.display()
+                files::shown(path)
             )));
         }
         let extension = if extension == "ndjson" { "jsonl" } else { &extension };
@@ -66,6 +67,8 @@ pub struct SaveOptions {
     /// Write a game's transitions to an `.npz` file as sparse arrays. They are anyway if they were read from such
     /// arrays, or if a dense one would pass 2 GiB.
     pub sparse: bool,
+    /// Write nothing if there would be a warning.
+    pub deny_warnings: bool,
 }
 
 /// How a file differs from what was saved in it.
@@ -80,6 +83,8 @@ pub struct Saved {
     pub names_dropped: bool,
     /// Whether costs were written as rewards of the opposite sign. No gap changes.
     pub negated: bool,
+    /// Sentences on how another program could misread the file.
+    pub warnings: Vec<String>,
 }
 
 /// Writes a game, whole or not at all, in the format of the name's extension. It is never rounded.
@@ -109,12 +114,23 @@ pub fn save(
     path: impl AsRef<Path>,
     options: &SaveOptions,
 ) -> Result<Saved, Error> {
-    let path = path.as_ref();
-    let format = options.format.map_or_else(|| Format::of_path(path), Ok)?;
-    let (saved, fill) = encode(game, profiles, format, options)
-        .map_err(|problem| Error::Usage(format!("cannot write {}: {problem}", files::output_name(path))))?;
-    files::write(path, fill)?;
-    Ok(saved)
+    let (saved, write) = prepare(game, profiles, path.as_ref(), options)?;
+    write().map(|()| saved)
+}
+
+/// What [`save`] will report, and what writes the file. A format refuses now, so that one output of a command is not
+/// written without the other.
+pub fn prepare<'a>(
+    game: &'a Game,
+    profiles: Option<&'a Profiles>,
+    path: &'a Path,
+    options: &SaveOptions,
+) -> Result<(Saved, impl FnOnce() -> Result<(), Error> + use<'a>), Error> {
+    let (format, name) = (options.format.map_or_else(|| Format::of_path(path), Ok)?, files::output_name(path));
+    let (mut saved, fill) = encode(game, profiles, format, options)
+        .map_err(|problem| Error::Usage(format!("cannot write {name}: {problem}")))?;
+    saved.warnings.iter_mut().for_each(|warning| *warning = format!("{name}: {warning}"));
+    Ok((saved, move || files::write(path, fill)))
 }
 
 type Fill<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + 'a>;
@@ -127,7 +143,10 @@ pub fn encode<'a>(
     options: &SaveOptions,
 ) -> Result<(Saved, Fill<'a>), Problem> {
     profiles.map(|profiles| profiles.check(game)).transpose()?;
-    let mut saved = Saved { format, rounded: 0, names_dropped: false, negated: false };
+    let mut saved = Saved { format, rounded: 0, names_dropped: false, negated: false, warnings: Vec::new() };
+    if options.sparse && (format != Format::Npz || profiles.is_some()) {
+        return Err(Problem::new("only a game in an .npz file can be sparse"));
+    }
     let delimiter = if format == Format::Tsv { b'\t' } else { b',' };
     let fill: Fill<'a> = match (format, profiles) {
         (Format::Json, None) => Box::new(|out| json::write_game(out, game)),
@@ -145,6 +164,7 @@ pub fn encode<'a>(
             Box::new(move |out| table::write_game(out, game, delimiter))
         }
         (Format::Csv | Format::Tsv, Some(profiles)) => {
+            saved.names_dropped = !table::list_keeps_names(game);
             Box::new(move |out| table::write_profiles(out, game, profiles, delimiter))
         }
         (Format::Npz, _) => {
@@ -158,7 +178,12 @@ pub fn encode<'a>(
             Box::new(move |out| npz::write(out, &exported.arrays))
         }
         (Format::Nfg, None) => {
-            saved.names_dropped = nfg::check_writable(game)?.actions.iter().any(is_named);
+            let state = nfg::check_writable(game)?;
+            match nfg::long_fractions(state) {
+                Some(doubt) if options.deny_warnings => return Err(denied(doubt)),
+                doubt => saved.warnings.extend(doubt.map(|doubt| doubt.to_string())),
+            }
+            saved.names_dropped = state.actions.iter().any(is_named);
             saved.negated = game.objective() == Objective::Costs;
             Box::new(|out| nfg::write_game(out, game))
         }

@@ -1,15 +1,17 @@
 //! Every problem of a game's file and its lists' files, or a summary of each good one.
 
+mod order;
+
 use std::path::Path;
 
 use gapcert_model::number::brief;
-use gapcert_model::{Game, PlayerId, Problem, Profiles, ReadOptions, Repairs, StateId, Tail, limits, quoted};
+use gapcert_model::{Game, PlayerId, Problem, Profiles, ReadOptions, Remarks, Repairs, StateId, Tail, limits, quoted};
 use serde_json::{Value, json};
 
 use super::{load_game, load_profiles};
 use crate::arithmetic::fraction;
-use crate::report::repairs;
 use crate::report::table::{counted, printable};
+use crate::report::{remarks, repairs};
 use crate::{Error, files};
 
 /// What was found in each file, the game's first.
@@ -28,6 +30,7 @@ struct Summary {
     fields: Value,
     lines: Vec<String>,
     repairs: Repairs,
+    remarks: Remarks,
 }
 
 /// Reads a game and lists for it. A list means nothing without its game, so none is read if that has problems.
@@ -56,6 +59,15 @@ impl Validation {
         self.0.iter().all(|finding| finding.outcome.is_ok())
     }
 
+    /// Those of all the files.
+    pub fn warnings(&self) -> Vec<String> {
+        self.0
+            .iter()
+            .flat_map(|finding| &finding.outcome)
+            .flat_map(|summary| summary.remarks.warnings.clone())
+            .collect()
+    }
+
     /// The report for programs.
     pub fn json(&self) -> Value {
         let file = |finding: &Finding| {
@@ -71,7 +83,7 @@ impl Validation {
                 "repairs": summary.map(|summary| repairs::json(&summary.repairs)),
             })
         };
-        json!({"valid": self.is_valid(), "files": self.0.iter().map(file).collect::<Vec<_>>()})
+        json!({"valid": self.is_valid(), "files": self.0.iter().map(file).collect::<Vec<_>>(), "warnings": self.warnings()})
     }
 
     /// The report for people.
@@ -80,10 +92,9 @@ impl Validation {
             let (verdict, lines) = match &finding.outcome {
                 Ok(summary) => {
                     let what = if finding.kind == "game" { "a valid game" } else { "a valid profile list" };
-                    (
-                        what.into(),
-                        summary.lines.iter().cloned().chain(repairs::clause(&summary.repairs)).collect::<Vec<_>>(),
-                    )
+                    let lines = summary.lines.iter().cloned().chain(repairs::clause(&summary.repairs));
+                    let remarks = remarks::sentences(&summary.remarks.notes, &summary.remarks.warnings);
+                    (what.into(), lines.chain(remarks).collect::<Vec<_>>())
                 }
                 Err(problems) => {
                     let stopped = if problems.len() >= limits::PROBLEMS { ", at which reading stopped" } else { "" };
@@ -112,6 +123,8 @@ fn of_game(game: &Game) -> Summary {
         "discount": fraction(game.discount()),
         "states": states,
         "initial": starts,
+        "order": order::json(game),
+        "notes": game.remarks().notes,
     });
     let players = players.iter().map(|(name, most)| format!("{} ({})", quoted(name), counted(*most, "action")));
     let mut lines = vec![
@@ -129,6 +142,7 @@ fn of_game(game: &Game) -> Summary {
             _ => format!("play starts at one of {}", counted(starts.len(), "state")),
         },
     ];
+    lines.extend(order::lines(game));
     // Both are legal, and both are what a forgotten `next` or a misnested table looks like.
     let layers = game.outlines().len();
     let ends = |step, state| match game.trees() {
@@ -148,7 +162,7 @@ fn of_game(game: &Game) -> Summary {
     if game.is_undiscounted_forever() {
         lines.push("there is no discount, so a list is certified only if play is sure to end".into());
     }
-    Summary { fields, lines, repairs: game.repairs().clone() }
+    Summary { fields, lines, repairs: game.repairs().clone(), remarks: game.remarks().clone() }
 }
 
 /// Says at which states of the first `layers` layers something holds, if there are any.
@@ -165,7 +179,9 @@ fn some_states(game: &Game, what: &str, layers: usize, holds: impl Fn(usize, Sta
 fn of_profiles(profiles: &Profiles) -> Summary {
     let all = profiles.all();
     let layers = all.iter().map(|profile| profile.layers.len()).max().unwrap_or(0);
-    let weighted = all.iter().any(|profile| profile.weight != all[0].weight);
+    let weighted = all.iter().any(|profile| {
+        (profile.weight.numer(), profile.weight.denom()) != (all[0].weight.numer(), all[0].weight.denom())
+    });
     let uniform = all.iter().filter(|profile| profile.tail == Some(Tail::Uniform)).count();
     let rules = all.iter().filter(|profile| matches!(profile.tail, Some(Tail::Rule(_)))).count();
     let fields = json!({
@@ -184,5 +200,5 @@ fn of_profiles(profiles: &Profiles) -> Summary {
             line += &format!("; {}", counted(count, noun));
         }
     }
-    Summary { fields, lines: vec![line], repairs: profiles.repairs().clone() }
+    Summary { fields, lines: vec![line], repairs: profiles.repairs().clone(), remarks: profiles.remarks().clone() }
 }

@@ -77,7 +77,8 @@ impl Reduction {
             Relation::Truncated { .. } => truncate::forward,
         };
         Ok(Profiles::new(&self.game, carry(&self.source, &self.game, profiles.all())?)?
-            .with_repairs(profiles.repairs().clone()))
+            .with_repairs(profiles.repairs().clone())
+            .with_remarks(profiles.remarks().clone()))
     }
 
     /// Turns a list for the constructed game into one for the source.
@@ -92,7 +93,8 @@ impl Reduction {
             Relation::Truncated { .. } => truncate::back,
         };
         Ok(Profiles::new(&self.source, carry(&self.source, &self.game, profiles.all())?)?
-            .with_repairs(profiles.repairs().clone()))
+            .with_repairs(profiles.repairs().clone())
+            .with_remarks(profiles.remarks().clone()))
     }
 }
 

@@ -2,11 +2,12 @@
 
 use serde_json::{Value, json};
 
-use super::repairs;
 use super::table::{columns, counted, printable};
+use super::{remarks, repairs};
 use crate::arithmetic::{Rounding, decimal, fraction};
 use crate::audit::statistics::{Spread, Statistics};
 use crate::audit::{Audit, Checkpoint, RunAudit};
+use crate::formats::as_text;
 use crate::outcome::total_repairs;
 use crate::{Enclosure, Limit};
 
@@ -38,6 +39,8 @@ pub fn json(audit: &Audit) -> Value {
         "epsilon": audit.epsilon.as_ref().map(fraction),
         "runs": audit.runs.iter().map(run).collect::<Value>(),
         "statistics": audit.statistics.iter().map(statistics).collect::<Value>(),
+        "warnings": audit.warnings,
+        "notes": audit.notes,
     })
 }
 
@@ -137,7 +140,7 @@ pub(super) fn run_rows(audit: &Audit) -> Vec<Vec<String>> {
 
 /// What the tables do not say.
 pub(super) fn notes(audit: &Audit) -> Vec<String> {
-    let mut notes = Vec::new();
+    let mut notes = remarks::sentences(&audit.notes, &audit.warnings);
     if let (Some(epsilon), [run]) = (&audit.epsilon, &audit.runs[..]) {
         let claim = format!("a gap of at most {}", gapcert_model::number::brief(epsilon));
         notes.push(match run.first_certified() {
@@ -218,10 +221,8 @@ fn bound_cells(gap: &Enclosure) -> [String; 2] {
     [decimal(&gap.lower, CSV_DIGITS, Rounding::Down), decimal(&gap.upper, CSV_DIGITS, Rounding::Up)]
 }
 
-/// A user's text, with an apostrophe in front if a spreadsheet would take it for a formula.
 fn text_cell(text: &str) -> String {
-    let text = printable(text);
-    if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
+    as_text(&printable(text))
 }
 
 /// Rows of equal length. Text is always quoted, so that a spreadsheet that splits at semicolons

@@ -4,8 +4,8 @@ use gapcert_model::Objective;
 use serde_json::{Value, json};
 
 use super::audit::{enclosure, float};
-use super::gap;
 use super::table::{columns, counted, printable};
+use super::{gap, remarks};
 use crate::explain::{Explanation, History, Place};
 
 /// The most rows of gains that are shown to people.
@@ -65,8 +65,9 @@ pub fn text(explanation: &Explanation) -> String {
         "histories, the most likely first"
     };
     format!(
-        "{}\n{}\n\nWhere the gain arises:\n{}\n{}\nWhat it does, after its {histories}:\n{}",
+        "{}\n{}{}\n\nWhere the gain arises:\n{}\n{}\nWhat it does, after its {histories}:\n{}",
         columns(&players),
+        remarks::text(&explanation.report.notes, &explanation.report.warnings),
         printable(&headline(explanation)),
         gain_table(explanation, &["step"], steps.collect(), (0, 0.0)),
         gain_table(explanation, &["step", "state"], places.collect(), explanation.other_places),

@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 
 use super::gap;
 use super::reduction::exact;
-use super::repairs;
 use super::table::{columns, counted};
+use super::{remarks, repairs};
 use crate::arithmetic::{Rounding, decimal, fraction};
 use crate::reduce::{Candidate, Extraction, ExtractionBound};
 use crate::{Certified, Game, Profiles};
@@ -39,7 +39,7 @@ pub fn json(Extracted { bimatrix, profiles, extraction, ranked, certified }: Ext
         });
     }
     report["repairs"] = repairs::inputs_json(bimatrix, Some(profiles));
-    report
+    remarks::with_warnings(report, bimatrix, Some(profiles))
 }
 
 fn candidate_json(candidate: &Candidate) -> Value {
@@ -77,6 +77,11 @@ pub fn text(Extracted { bimatrix, profiles, extraction, ranked, certified }: Ext
         }
         text += &format!("\n{}", columns(&rows));
     }
+    // The list's own report has the list's warnings.
+    text += &remarks::text(
+        &bimatrix.remarks().notes,
+        &remarks::warnings(bimatrix, certified.is_none().then_some(profiles)),
+    );
     let Some((certified, promised)) = certified else { return text + &repairs::inputs_text(bimatrix, Some(profiles)) };
     let [first, second] = promised.gaps.each_ref().map(|gap| exact(gap, Rounding::Up));
     format!(

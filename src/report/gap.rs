@@ -4,8 +4,8 @@ use gapcert_model::{Objective, Rational};
 use num_traits::{Signed, Zero};
 use serde_json::{Value, json};
 
-use super::repairs;
 use super::table::{columns, counted, printable};
+use super::{remarks, repairs};
 use crate::arithmetic::{Rounding, decimal, fraction, parse_number};
 use crate::{Enclosure, Limit, PlayerReport, Report, Verdict};
 
@@ -32,6 +32,8 @@ pub fn json(report: &Report, limit: Option<Limit>) -> Value {
         "horizon": report.horizon,
         "profiles": report.profiles,
         "repairs": repairs::json(&report.repairs),
+        "warnings": report.warnings,
+        "notes": report.notes,
     })
 }
 
@@ -87,6 +89,7 @@ pub fn text(report: &Report, limit: Option<Limit>, fractions: bool) -> String {
     if let Some(limit) = limit {
         out += &format!("Stopped by {limit}. The bounds are proved all the same.\n");
     }
+    out += &remarks::text(&report.notes, &report.warnings);
     if let Some((verdict, epsilon)) = report.verdict.zip(report.epsilon.as_ref()) {
         let epsilon = exactly(epsilon).unwrap_or_else(|| fraction(epsilon));
         out += &match verdict {

@@ -11,6 +11,7 @@ mod page;
 pub mod plan;
 mod plot;
 pub mod reduction;
+pub mod remarks;
 pub mod repairs;
 pub mod size;
 pub mod table;

@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::repairs;
 use super::table::{columns, counted, printable};
+use super::{remarks, repairs};
 use crate::arithmetic::{Rounding, decimal, fraction};
 use crate::reduce::{Normalisation, Reduction, Relation};
 use crate::{Game, Profiles, Rational};
@@ -38,7 +38,7 @@ pub fn json(reduction: &Reduction, carried: Option<Carried<'_>>) -> Value {
         json!({"profiles": profiles.count(), "direction": if back { "back" } else { "forward" }})
     }));
     report["repairs"] = repairs::inputs_json(reduction.source(), carried.map(|own| own.profiles));
-    report
+    remarks::with_warnings(report, reduction.source(), carried.map(|own| own.profiles))
 }
 
 pub fn text(reduction: &Reduction, carried: Option<Carried<'_>>) -> String {

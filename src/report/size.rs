@@ -30,6 +30,7 @@ pub fn json(game: &Game, accounting: &Accounting) -> Value {
     report["games"] = games.iter().map(|(name, size)| (*name, size_json(size))).collect();
     report["normalisation"] = json!(accounting.normalised.as_ref().map(|(map, _)| normalisation_json(map)));
     report["repairs"] = repairs::inputs_json(game, None);
+    report["warnings"] = json!(game.warnings());
     report["q"] = json!(accounting.exponents.as_ref().map(|(q, _)| fraction(q)));
     report["d0"] = json!(accounting.exponents.as_ref().map(|(_, d0)| fraction(d0)));
     report["theorem"] = json!(accounting.theorem.as_ref().map(theorem_json));

@@ -69,6 +69,10 @@ impl<'a> Comparison<'a> {
         if self.profiles.len() == 1 {
             return later.clone();
         }
+        #[expect(
+            clippy::mutable_key_type,
+            reason = "a game's two forms are filled in once, and no key depends on that"
+        )]
         let mut numbers = FxHashMap::with_capacity_and_hasher(self.profiles.len(), Default::default());
         let (mut class_of, mut members) = (Vec::with_capacity(self.profiles.len()), Vec::new());
         for (profile, &former) in later.class_of.iter().enumerate() {

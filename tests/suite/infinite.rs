@@ -104,3 +104,37 @@ fn play_may_end_before_the_tail() {
     let case = Case::parse(game, r#"[{"layers": [[[[0, 1]]], [[[1, 0]]]], "tail": "uniform"}]"#);
     assert_eq!(solved(&case), [(number("3"), number("2"))]);
 }
+
+/// The second player leans one way in each profile. While the first matches her, play seldom turns bad for ever.
+#[test]
+fn tails_that_differ_are_enclosed_at_a_discount_near_1() {
+    let (matched, missed) = (json!({"fine": 0.996, "safe": 0.004}), json!({"fine": 0.95, "bad": 0.05}));
+    let game = json!({"players": [{"actions": 2}, {"actions": 2}], "horizon": "infinite", "discount": 0.99999, "states": [
+        {"name": "fine", "costs": [0, 0], "next": [[matched, missed], [missed, matched]]},
+        {"name": "bad", "actions": [1, 1], "costs": [1, 0], "next": "bad"},
+        {"name": "safe", "actions": [1, 1], "costs": [0, 0], "next": "safe"}]});
+    let list = json!([{"tail": {"fine": [[1, 0], [0.8, 0.2]]}}, {"tail": {"fine": [[1, 0], [0.2, 0.8]]}}]);
+
+    // The belief depends only on how much more often she has played her first action, here from −40 to 40.
+    let (discount, ruin) = (0.99999, 0.05 / 0.00001);
+    let listed =
+        |first: f64| discount * (1.0 - first) * ruin / (1.0 - discount * (0.996 * first + 0.95 * (1.0 - first)));
+    let mut costs = [0.0_f64; 81];
+    for _ in 0..5_000 {
+        costs = std::array::from_fn(|at| {
+            let first = 0.2 + 0.6 / (1.0 + 4_f64.powi(40 - at as i32));
+            let (up, down) = (costs[(at + 1).min(80)], costs[at.max(1) - 1]);
+            let cost = |hit: f64, after_hit: f64, after_miss: f64| {
+                hit * 0.996 * after_hit + (1.0 - hit) * (0.95 * after_miss + ruin)
+            };
+            discount * cost(first, up, down).min(cost(1.0 - first, down, up))
+        });
+    }
+    let gap = Rational::from_float((listed(0.8) + listed(0.2)) / 2.0 - costs[40]).unwrap();
+
+    let sandbox = crate::sandbox::Sandbox::new();
+    sandbox.write("game.json", game.to_string()).write("list.json", list.to_string());
+    let report = sandbox.run("certify game.json list.json --tolerance 100 --verify --json").exits(0).json();
+    let [lower, upper] = ["lower", "upper"].map(|end| number(report["gap"][end].as_str().unwrap()));
+    assert!(lower <= &gap + number("1e-4") && gap <= upper + number("1e-4"), "{report}");
+}

@@ -177,8 +177,8 @@ fn reading_stops_at_a_memory_limit_and_a_refusal_of_memory_is_no_abort() {
     let line =
         format!("ulimit -d 150000; exec {} certify vast.npz list --fast --threads 1", env!("CARGO_BIN_EXE_gapcert"));
     let output = std::process::Command::new("sh").args(["-c", &line]).current_dir(sandbox.path("")).output().unwrap();
-    assert_eq!(output.status.code(), Some(3));
-    assert!(String::from_utf8_lossy(&output.stderr).contains("out of memory"));
+    assert_eq!(output.status.code(), Some(2));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("vast.npz: out of memory"));
 }
 
 #[test]

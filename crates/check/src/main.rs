@@ -16,6 +16,8 @@ exit codes: 0 valid, 1 invalid or the gap exceeds E, 2 bad input, 3 valid but E 
 
 fn main() -> ExitCode {
     let (code, report) = run().unwrap_or_else(|error| (2, format!("error: {error}")));
+    // A file's name or a flag may hold characters that steer a terminal.
+    let report = report.replace(|letter: char| letter.is_control() && letter != '\n', "\u{fffd}");
     let written =
         if code == 2 { writeln!(std::io::stderr(), "{report}") } else { writeln!(std::io::stdout(), "{report}") };
     ExitCode::from(if written.is_ok() { code } else { 2 })

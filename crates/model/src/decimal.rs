@@ -36,8 +36,8 @@ pub struct Decimal {
 #[inline]
 pub(crate) fn fifth(number: u128) -> Option<u128> {
     match u64::try_from(number) {
-        Ok(word) => word.is_multiple_of(5).then(|| u128::from(word / 5)),
-        Err(_) => number.is_multiple_of(5).then(|| number / 5),
+        Ok(word) => word.is_multiple_of(5).then_some(u128::from(word / 5)),
+        Err(_) => number.is_multiple_of(5).then_some(number / 5),
     }
 }
 

@@ -56,6 +56,12 @@ impl Problems {
     pub fn all(&self) -> &[Problem] {
         &self.0
     }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn map(self, change: impl Fn(Problem) -> Problem) -> Self {
+        Self(self.0.into_iter().map(change).collect())
+    }
 }
 
 impl From<Problem> for Problems {

@@ -12,7 +12,7 @@ use num_traits::Signed;
 
 use crate::number::brief;
 use crate::packed::{Outline, Tables};
-use crate::{Distribution, Player, PlayerId, Problem, Rational, Repairs, State, StateId, limits, quoted};
+use crate::{Distribution, Player, PlayerId, Problem, Rational, Remarks, Repairs, State, StateId, limits, quoted};
 
 /// Whether a game's numbers are costs, to be made small, or rewards, to be made large.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -158,6 +158,7 @@ pub struct Game {
     entries: usize,
     is_sparse: bool,
     repairs: Repairs,
+    remarks: Remarks,
 }
 
 impl PartialEq for Game {
@@ -207,6 +208,11 @@ impl Game {
     pub fn repairs(&self) -> &Repairs {
         &self.repairs
     }
+
+    /// Sentences on how the game's file could also be read. A clean file has none.
+    pub fn warnings(&self) -> &[String] {
+        &self.remarks.warnings
+    }
 }
 
 #[doc(hidden)]
@@ -244,6 +250,7 @@ impl Game {
             trees: layers.into(),
             packed: OnceLock::new(),
             repairs: Repairs::default(),
+            remarks: Remarks::default(),
         })
     }
 
@@ -277,12 +284,22 @@ impl Game {
             trees: OnceLock::new(),
             packed: layers.into(),
             repairs: Repairs::default(),
+            remarks: Remarks::default(),
         })
     }
 
     #[must_use]
     pub fn with_repairs(self, repairs: Repairs) -> Self {
         Self { repairs, ..self }
+    }
+
+    #[must_use]
+    pub fn with_remarks(self, remarks: Remarks) -> Self {
+        Self { remarks, ..self }
+    }
+
+    pub fn remarks(&self) -> &Remarks {
+        &self.remarks
     }
 
     /// Notes that the transitions were given as sparse arrays, so that they are written as such. It changes no game.

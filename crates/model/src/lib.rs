@@ -37,9 +37,9 @@ pub use number::Rational;
 pub use profiles::Profiles;
 #[doc(hidden)]
 pub use profiles::{Profile, Rule, RuleBuilder, Tail};
-#[doc(hidden)]
-pub use reading::Reading;
 pub use reading::{ReadOptions, Repairs};
+#[doc(hidden)]
+pub use reading::{Reading, Remarks};
 #[doc(hidden)]
 pub use row::{Natural, Row};
 #[doc(hidden)]

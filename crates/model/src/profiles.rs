@@ -8,7 +8,7 @@ use crate::decimal::{Decimal, POWERS_OF_TEN, fifth};
 use crate::game::check_joint_actions;
 use crate::number::{Number, brief};
 use crate::packed::Outline;
-use crate::{Game, Natural, PlayerId, Problem, Rational, Reading, Repairs, Row, StateId, limits, quoted};
+use crate::{Game, Natural, PlayerId, Problem, Rational, Reading, Remarks, Repairs, Row, StateId, limits, quoted};
 
 /// One distribution per state and player, for one step. [`RuleBuilder`] makes one.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -129,8 +129,7 @@ impl RuleBuilder {
             )));
         }
         let outcome = if row.iter().all(Number::is_zero) {
-            let found = if row.is_empty() { "missing" } else { "all zeros" };
-            reading.fill(actions, found).map(|()| self.extend_with(&Row::uniform(actions)))
+            reading.fill(actions, row.is_empty()).map(|()| self.extend_with(&Row::uniform(actions)))
         } else {
             reading.row(row, &mut self.entries)
         };
@@ -237,6 +236,7 @@ impl Profile {
 pub struct Profiles {
     profiles: Vec<Profile>,
     repairs: Repairs,
+    remarks: Remarks,
 }
 
 impl Profiles {
@@ -250,13 +250,18 @@ impl Profiles {
         &self.repairs
     }
 
+    /// Sentences on how the list's file could also be read. A clean file has none.
+    pub fn warnings(&self) -> &[String] {
+        &self.remarks.warnings
+    }
+
     /// The list of the first `count` profiles. It fails if there are fewer, or if they all weigh 0.
     pub fn prefix(&self, count: usize) -> Result<Self, Problem> {
         let found = self.count();
         let first = self.profiles.get(..count);
         let first = first.ok_or_else(|| Problem::new(format!("expected at least {count} profiles, found {found}")))?;
         check_weights(first)?;
-        Ok(Self { profiles: first.to_vec(), repairs: self.repairs.clone() })
+        Ok(Self { profiles: first.to_vec(), repairs: self.repairs.clone(), remarks: self.remarks.clone() })
     }
 }
 
@@ -264,7 +269,7 @@ impl Profiles {
 impl Profiles {
     pub fn new(game: &Game, profiles: Vec<Profile>) -> Result<Self, Problem> {
         check_weights(&profiles)?;
-        let list = Self { profiles, repairs: Repairs::default() };
+        let list = Self { profiles, repairs: Repairs::default(), remarks: Remarks::default() };
         list.check(game)?;
         Ok(list)
     }
@@ -299,6 +304,15 @@ impl Profiles {
     #[must_use]
     pub fn with_repairs(self, repairs: Repairs) -> Self {
         Self { repairs, ..self }
+    }
+
+    #[must_use]
+    pub fn with_remarks(self, remarks: Remarks) -> Self {
+        Self { remarks, ..self }
+    }
+
+    pub fn remarks(&self) -> &Remarks {
+        &self.remarks
     }
 
     pub fn all(&self) -> &[Profile] {

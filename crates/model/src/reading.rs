@@ -18,8 +18,10 @@ pub struct ReadOptions {
     pub sum_tolerance: Rational,
     /// Make a policy row uniform if it is missing or all zeros, instead of refusing it.
     pub fill_missing: bool,
-    /// Whether a table's column counts from 1 or from 0, if both fit. By default such a table is refused.
+    /// Whether a table's numbers count from 1 or from 0. By default a table in which both fit is refused.
     pub counts_from_one: Option<bool>,
+    /// Refuse a file for which `load_game` or `load_profiles` would give a warning.
+    pub deny_warnings: bool,
 }
 
 impl Default for ReadOptions {
@@ -29,6 +31,7 @@ impl Default for ReadOptions {
             sum_tolerance: Rational::new(1.into(), 1_000_000.into()),
             fill_missing: false,
             counts_from_one: None,
+            deny_warnings: false,
         }
     }
 }
@@ -44,6 +47,26 @@ pub struct Repairs {
     /// Missing or all-zero policy rows that were made uniform.
     pub filled_rows: usize,
 }
+
+/// What a reader has to say of data that it accepted. Nothing that is proved depends on it, and nor does equality.
+#[derive(Debug, Clone, Default)]
+#[doc(hidden)]
+pub struct Remarks {
+    /// Sentences on how the file could also be read.
+    pub warnings: Vec<String>,
+    /// Sentences that show how it was read.
+    pub notes: Vec<String>,
+    /// Whether a game's players are in another order than its file has them in.
+    pub players_were_sorted: bool,
+}
+
+impl PartialEq for Remarks {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Remarks {}
 
 /// The most places of a row that `repair_decimals` takes. A decimal of up to 1 with so many is still short.
 const ROW_PLACES: usize = 26;
@@ -227,9 +250,14 @@ impl Reading {
         Ok(())
     }
 
-    /// Permits, and counts, a uniform row in place of a missing one.
-    pub(crate) fn fill(&mut self, actions: usize, found: &str) -> Result<(), Problem> {
+    /// Permits, and counts, a uniform row in place of one that is missing, or else all zeros.
+    pub(crate) fn fill(&mut self, actions: usize, is_missing: bool) -> Result<(), Problem> {
         if !self.fill_missing {
+            if is_missing && actions == 1 {
+                // There is only one row that it could be. Its denominator takes as much room as its entry.
+                return self.count_filled(2);
+            }
+            let found = if is_missing { "missing" } else { "all zeros" };
             return Err(Problem::new(format!(
                 "expected a distribution over {actions} actions, but the row is {found}; a deviator may reach \
                  states that the learner never did, so give the row or pass --fill-missing to make it uniform"

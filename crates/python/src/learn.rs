@@ -43,6 +43,9 @@ pub fn plan(
     jobs::compute(py, move || {
         let options = PlanOptions { epsilon, eta0, delta, skip_unreachable };
         let plan = jobs::pooled(|| gapcert::internal::plan(&game, &options))?;
-        Ok((report::plan::json(&plan).to_string(), report::plan::text(&plan)))
+        Ok((
+            report::remarks::with_warnings(report::plan::json(&plan), &game, None).to_string(),
+            report::plan::text(&plan),
+        ))
     })
 }

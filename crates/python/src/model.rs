@@ -4,10 +4,10 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use gapcert::internal::formats::arrays::{self, Precision};
+use gapcert::internal::formats::arrays::{self, Order, Precision};
 use gapcert::internal::formats::{self, json};
 use gapcert::{Error, ReadOptions, Repairs, SaveOptions};
-use gapcert_model::Actions;
+use gapcert_model::{Actions, Remarks};
 use pyo3::prelude::*;
 
 use crate::jobs;
@@ -17,14 +17,19 @@ use crate::numbers::{self, Given, Pair, pair, rational};
 const GAME: &str = "the game";
 const LIST: &str = "the profiles";
 
-/// `strict`, `sum_tolerance`, `fill_missing` and `counts_from_one`.
-pub type Reading = (bool, Option<Pair>, bool, Option<bool>);
+/// `strict`, `sum_tolerance`, `fill_missing`, `counts_from_one` and `deny_warnings`.
+pub type Reading = (bool, Option<Pair>, bool, Option<bool>, bool);
+/// The warnings, the notes, and whether the players were sorted.
+type Remarked = (Vec<String>, Vec<String>, bool);
+/// What a pickle keeps besides the data.
+type Earlier = (Repaired, Remarked);
 /// The rows repaired, the largest change, and the rows filled.
 type Repaired = (usize, Pair, usize);
 
-pub fn read_options((strict, sum_tolerance, fill_missing, counts_from_one): Reading) -> ReadOptions {
+pub fn read_options((strict, sum_tolerance, fill_missing, counts_from_one, deny_warnings): Reading) -> ReadOptions {
     let mut options = ReadOptions::default();
     (options.strict, options.fill_missing, options.counts_from_one) = (strict, fill_missing, counts_from_one);
+    options.deny_warnings = deny_warnings;
     options.sum_tolerance = sum_tolerance.map_or(options.sum_tolerance, rational);
     options
 }
@@ -37,6 +42,14 @@ fn repairs((rows, largest_change, filled_rows): Repaired) -> Repairs {
     let mut repairs = Repairs::default();
     (repairs.rows, repairs.largest_change, repairs.filled_rows) = (rows, rational(largest_change), filled_rows);
     repairs
+}
+
+fn remarked(remarks: &Remarks) -> Remarked {
+    (remarks.warnings.clone(), remarks.notes.clone(), remarks.players_were_sorted)
+}
+
+fn remarks((warnings, notes, players_were_sorted): Remarked) -> Remarks {
+    Remarks { warnings, notes, players_were_sorted }
 }
 
 fn precision(exact: bool) -> Precision {
@@ -54,11 +67,11 @@ fn save(
     game: &gapcert::Game,
     profiles: Option<&gapcert::Profiles>,
     path: PathBuf,
-    (allow_rounding, sparse): (bool, bool),
-) -> PyResult<()> {
+    (allow_rounding, sparse, deny_warnings): (bool, bool, bool),
+) -> PyResult<Vec<String>> {
     let mut options = SaveOptions::default();
-    (options.allow_rounding, options.sparse) = (allow_rounding, sparse);
-    jobs::finish(py, || gapcert::save(game, profiles, path, &options).map(drop))
+    (options.allow_rounding, options.sparse, options.deny_warnings) = (allow_rounding, sparse, deny_warnings);
+    jobs::finish(py, || gapcert::save(game, profiles, path, &options).map(|saved| saved.warnings))
 }
 
 #[pyclass(frozen, module = "gapcert._native")]
@@ -77,13 +90,15 @@ impl Game {
         Self::read(py, move || gapcert::load_game(path, &read_options(reading)))
     }
 
-    /// With `earlier`, the text is a pickled game, which had those repairs.
+    /// With `earlier`, the text is a pickled game, which had those repairs and remarks.
     #[staticmethod]
-    fn parse(py: Python<'_>, text: String, reading: Reading, earlier: Option<Repaired>) -> PyResult<Self> {
+    fn parse(py: Python<'_>, text: String, reading: Reading, earlier: Option<Earlier>) -> PyResult<Self> {
         Self::read(py, move || {
             let game = formats::parse_game(text.into(), &read_options(reading));
             let game = game.map_err(|problems| Error::input(GAME, problems))?;
-            Ok(earlier.map(repairs).into_iter().fold(game, gapcert::Game::with_repairs))
+            Ok(earlier
+                .into_iter()
+                .fold(game, |game, had| game.with_repairs(repairs(had.0)).with_remarks(remarks(had.1))))
         })
     }
 
@@ -107,8 +122,16 @@ impl Game {
         written(py, |out| json::write_game(out, &self.0))
     }
 
-    fn save(&self, py: Python<'_>, path: PathBuf, allow_rounding: bool, sparse: bool) -> PyResult<()> {
-        save(py, &self.0, None, path, (allow_rounding, sparse))
+    /// It gives the warnings.
+    fn save(
+        &self,
+        py: Python<'_>,
+        path: PathBuf,
+        allow_rounding: bool,
+        sparse: bool,
+        deny_warnings: bool,
+    ) -> PyResult<Vec<String>> {
+        save(py, &self.0, None, path, (allow_rounding, sparse, deny_warnings))
     }
 
     fn name(&self) -> &str {
@@ -139,6 +162,11 @@ impl Game {
         self.0.outlines().iter().map(|outline| outline.states()).max().unwrap_or(0)
     }
 
+    fn most_actions(&self) -> Vec<usize> {
+        let shapes = || self.0.outlines().iter().flat_map(|outline| outline.shapes());
+        self.0.player_ids().map(|player| shapes().map(|counts| counts[player.0]).max().unwrap_or(0)).collect()
+    }
+
     /// Each state's name and each player's actions there. Past the horizon there are none.
     fn states(&self, step: usize) -> Vec<(String, Vec<Vec<String>>)> {
         let game = &self.0;
@@ -156,6 +184,10 @@ impl Game {
 
     fn repairs(&self) -> Repaired {
         repaired(self.0.repairs())
+    }
+
+    fn remarks(&self) -> Remarked {
+        remarked(self.0.remarks())
     }
 }
 
@@ -180,20 +212,30 @@ impl Profiles {
     }
 
     #[staticmethod]
-    fn parse(py: Python<'_>, game: &Game, text: String, reading: Reading, earlier: Option<Repaired>) -> PyResult<Self> {
+    fn parse(py: Python<'_>, game: &Game, text: String, reading: Reading, earlier: Option<Earlier>) -> PyResult<Self> {
         let game = game.0.clone();
         Self::read(py, move || {
             let profiles = formats::parse_profiles(&game, text.into(), &read_options(reading));
             let profiles = profiles.map_err(|problems| Error::input(LIST, problems))?;
-            Ok(earlier.map(repairs).into_iter().fold(profiles, gapcert::Profiles::with_repairs))
+            Ok(earlier
+                .into_iter()
+                .fold(profiles, |list, had| list.with_repairs(repairs(had.0)).with_remarks(remarks(had.1))))
         })
     }
 
+    /// `order` has the fields of an [`Order`].
     #[staticmethod]
-    fn from_arrays(py: Python<'_>, game: &Game, given: Vec<Given<'_>>, reading: Reading) -> PyResult<Self> {
+    fn from_arrays(
+        py: Python<'_>,
+        game: &Game,
+        given: Vec<Given<'_>>,
+        order: (bool, bool, Vec<String>),
+        reading: Reading,
+    ) -> PyResult<Self> {
+        let order = Order { players_by_name: order.0, rest_by_name: order.1, doubts: order.2 };
         let (game, given) = (game.0.clone(), numbers::arrays(py, LIST, given)?);
         Self::read(py, move || {
-            let profiles = arrays::profiles_from_arrays(&game, &given, &read_options(reading));
+            let profiles = arrays::profiles_from_ordered_arrays(&game, &given, order, &read_options(reading));
             profiles.map_err(|problems| Error::input(LIST, problems))
         })
     }
@@ -209,7 +251,7 @@ impl Profiles {
     }
 
     fn save(&self, py: Python<'_>, game: &Game, path: PathBuf, allow_rounding: bool) -> PyResult<()> {
-        save(py, &game.0, Some(&self.0), path, (allow_rounding, false))
+        save(py, &game.0, Some(&self.0), path, (allow_rounding, false, false)).map(drop)
     }
 
     fn count(&self) -> usize {
@@ -223,5 +265,9 @@ impl Profiles {
 
     fn repairs(&self) -> Repaired {
         repaired(self.0.repairs())
+    }
+
+    fn remarks(&self) -> Remarked {
+        remarked(self.0.remarks())
     }
 }

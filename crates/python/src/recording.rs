@@ -48,7 +48,7 @@ impl Recording {
             check_length(&profile.weight)?;
             profile.check(&self.game)?;
             let (Some(file), count) = &mut *self.state() else {
-                return Err(Error::Usage(format!("the recorder of {} is closed", self.path.display())));
+                return Err(Error::Usage(format!("the recorder of {} is closed", files::shown(&self.path))));
             };
             let mut line = Vec::new();
             json::write_profile(&mut line, &self.game, &profile)
@@ -87,7 +87,7 @@ fn append(file: &mut File, line: &[u8], sync: bool) -> io::Result<()> {
 }
 
 fn open(game: &gapcert::Game, path: &Path, resume: bool, reading: &ReadOptions) -> Result<(File, usize), Error> {
-    let (name, failed) = (path.display(), |source| Error::io("write", path, source));
+    let (name, failed) = (files::shown(path), |source| Error::io("write", path, source));
     if files::is_gzip(path) || Format::of_path(path).ok() != Some(Format::Jsonl) {
         return Err(Error::Usage(format!("a recorder writes JSON Lines, so expected a .jsonl name, found {name}")));
     }

@@ -1,17 +1,27 @@
 """Mixed strategies of a game of one step and one state."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
+from .. import _native
 from .._arrays import ArrayLike, refusal
-from .._model import Game, Profiles
+from .._model import Game, Profiles, from_ordered_arrays, reading, warned
 from .._numbers import Number
 from .._reports import expect
 
 
 def from_strategies(
-    game: Game, strategies: Iterable[Iterable[ArrayLike]], weights: ArrayLike, sum_tolerance: Number | None
+    game: Game,
+    strategies: Iterable[Iterable[ArrayLike]],
+    weights: ArrayLike,
+    order: _native.Order,
+    options: tuple[Number | None, bool],
 ) -> Profiles:
-    """The list whose probabilities are `strategies[profile][player][action]`."""
+    """The list whose probabilities are `strategies[profile][player][action]`.
+
+    `options` are `sum_tolerance` and `deny_warnings`.
+    """
     count, profiles = len(expect("game", game, Game).players), [list(profile) for profile in strategies]
     if not profiles:
         raise refusal("the profiles", "expected at least one profile")
@@ -20,4 +30,8 @@ def from_strategies(
             cause = f"expected a row for each of the {count} players; the order is [profile][player][action]"
             raise refusal("the profiles", f"profile {number}: {cause}")
     policies = [[[rows[player]] for rows in profiles] for player in range(count)]
-    return Profiles.from_arrays(game, policies, weights, sum_tolerance=sum_tolerance)
+    result = from_ordered_arrays(
+        game, policies, weights, None, order, reading(False, options[0], deny_warnings=options[1])
+    )
+    warned(result._native)
+    return result

@@ -17,7 +17,7 @@ from ._names import distinct
 __all__ = ["game", "profiles"]
 
 
-def game(source: Any) -> Game:
+def game(source: Any, *, deny_warnings: bool = False) -> Game:
     """Turn a `pyspiel.MatrixGame` or `pyspiel.TensorGame` into a game of one step, with its actions' names."""
     if not hasattr(source, "player_utilities"):
         raise TypeError(
@@ -36,7 +36,8 @@ def game(source: Any) -> Game:
         for player, count in enumerate(rewards[0].shape)
     ]
     layers = [[{"name": "play", "rewards": rewards}]]
-    return Game.from_json({"name": source.get_type().long_name, "players": players, "layers": layers})
+    data = {"name": source.get_type().long_name, "players": players, "layers": layers}
+    return Game.from_json(data, deny_warnings=deny_warnings)
 
 
 def profiles(
@@ -45,6 +46,7 @@ def profiles(
     weights: ArrayLike = None,
     *,
     sum_tolerance: Number | None = None,
+    deny_warnings: bool = False,
 ) -> Profiles:
     """Turn mixed strategies, as `[profile][player][action]`, into a list for `game`."""
-    return from_strategies(game, strategies, weights, sum_tolerance)
+    return from_strategies(game, strategies, weights, (False, False, []), (sum_tolerance, deny_warnings))

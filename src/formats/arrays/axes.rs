@@ -16,13 +16,30 @@ pub struct Axes {
     pub actions: Vec<usize>,
 }
 
+/// Whether a shape is `[player, state, one action axis per player]` after `lead` other axes.
+pub fn fits(shape: &[usize], lead: usize) -> bool {
+    shape.len() > lead + 2 && shape[lead] == shape.len() - lead - 2
+}
+
 impl Axes {
     /// The axes as the payoffs have them. The transitions have more to say.
     pub fn of(payoffs: &Array, stated: Option<Option<usize>>) -> Result<Self, Problem> {
         let (shape, lead) = (payoffs.shape(), usize::from(stated.is_none()));
-        let fits = |lead: usize| shape.len() > lead + 2 && shape[lead] == shape.len() - lead - 2;
+        let fits = |lead: usize| fits(shape, lead);
         if !fits(lead) {
+            // With a state axis after the player's, the shape would fit.
+            let lacks_state = |lead: usize| shape.len() > lead + 1 && shape[lead] == shape.len() - lead - 1;
             let (expected, hint) = match (lead, fits(1 - lead)) {
+                (0, false) if lacks_state(0) => {
+                    ("", "; the state axis seems to be missing: add one with array[:, None]")
+                }
+                (1, false) if lacks_state(0) => (
+                    "step, ",
+                    "; the state axis and \"horizon\" seem to be missing: give array[:, None], and horizon=1 for one step",
+                ),
+                (1, false) if lacks_state(1) => {
+                    ("step, ", "; the state axis seems to be missing: add one with array[:, :, None]")
+                }
                 (0, true) => ("", "; leave out \"horizon\" if the first axis is the step"),
                 (0, false) => ("", "; are the axes transposed?"),
                 (_, true) => ("step, ", "; give \"horizon\" if there is no step axis"),

@@ -14,6 +14,7 @@ use num_traits::One;
 use super::Arrays;
 use super::array::{Array, Elements, Entry};
 use super::float::with_decimal;
+use super::profiles::could_be_steps;
 use crate::arithmetic::to_float;
 use crate::formats::npz;
 
@@ -101,7 +102,8 @@ pub fn profiles_to_arrays(game: &Game, profiles: &Profiles, precision: Precision
             arrays.extend(writer.policies(game, all, "tail", None)?);
         }
     }
-    if all.iter().any(|profile| !profile.weight.is_one()) {
+    // Weights also show that the first axis is not the step.
+    if all.iter().any(|profile| !profile.weight.is_one()) || (listed == 0 && could_be_steps(game, all.len())) {
         let mut weights = writer.blank(vec![all.len()], 0.0)?;
         for (index, profile) in all.iter().enumerate() {
             let place = |problem: Problem| problem.within(format!("profile {}, weight", index + 1));

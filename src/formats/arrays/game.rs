@@ -13,10 +13,11 @@ use gapcert_model::{
 use num_traits::One;
 
 use super::array::Array;
-use super::axes::Axes;
+use super::axes::{Axes, fits};
 use super::payoffs::Payoffs;
 use super::transitions::{Transitions, dense_row};
 use super::{GAME_KEYS, check_keys, check_numbers, find, is_list_key, whole};
+use crate::formats::doubts::Doubts;
 use crate::formats::{shared_discount, swapped};
 use crate::threads;
 
@@ -25,9 +26,32 @@ pub fn game_from_arrays(arrays: &[(String, Array)], options: &ReadOptions) -> Re
     let mut reading = Reading::new(options);
     let parts = threads::ensure(|| parts(arrays, &mut reading));
     let ((settings, layers), repairs) = reading.finish(parts)?;
-    Ok(Game::from_tables(settings, layers)?
-        .with_repairs(repairs)
-        .with_sparse_form(find(arrays, "next_states").is_some()))
+    let game = Game::from_tables(settings, layers)?;
+    let payoffs = find(arrays, game.objective().word()).map_or(&[][..], Array::shape);
+    let doubts = Doubts { notes: sample(&game, payoffs).into_iter().collect(), ..Doubts::default() };
+    doubts.game(game.with_repairs(repairs).with_sparse_form(find(arrays, "next_states").is_some()), options)
+}
+
+/// The payoffs of one joint action, if their shape would also fit with the player axis last, as QuantEcon has it, or
+/// after the state axis, as sGameSolver has it. Most games of two players and two actions are so, so it is no warning.
+fn sample(game: &Game, shape: &[usize]) -> Option<String> {
+    let players = game.players().len();
+    let [_, states, actions @ ..] = &shape[shape.len().checked_sub(players + 2)?..] else { return None };
+    if players == 1 || !(*states == players || actions.iter().all(|&count| count == players)) {
+        return None;
+    }
+    // Symmetric games hide a mix-up on the diagonal.
+    let state = game.unpacked(0, StateId(0));
+    let mut joint = vec![0; players];
+    joint[players - 1] = state.actions[players - 1].count() - 1;
+    let payoffs: Vec<_> =
+        state.costs.iter().map(|own| brief(&game.objective().signed(own.get(&joint).clone()))).collect();
+    Some(format!(
+        "the player axis is read as the one before the state's, so at state 0 the actions ({}) have the {} ({})",
+        joint.iter().map(usize::to_string).collect::<Vec<_>>().join(", "),
+        game.objective().word(),
+        payoffs.join(", ")
+    ))
 }
 
 fn parts(arrays: &[(String, Array)], reading: &mut Reading) -> Result<(Settings, Vec<Tables>), Problem> {
@@ -40,7 +64,16 @@ fn parts(arrays: &[(String, Array)], reading: &mut Reading) -> Result<(Settings,
     };
     let stated = find(arrays, "horizon").map(horizon).transpose().map_err(|p| p.within("horizon"))?;
     let mut axes = Axes::of(payoffs, stated).map_err(|p| p.within(objective.word()))?;
-    let transitions = Transitions::find(arrays, &mut axes)?;
+    let transitions = Transitions::find(arrays, &mut axes).map_err(|problem| {
+        if stated.is_some() || !fits(payoffs.shape(), 0) {
+            return problem;
+        }
+        Problem::new(format!(
+            "\"horizon\" seems to be missing: give horizon=1 for a game of one step. Without it the first axis of {} is \
+             the step, and then: {problem}",
+            objective.word()
+        ))
+    })?;
     check_numbers([if axes.pays_by_step { 1 } else { axes.layers() }, payoffs.size()])?;
 
     let (outlines, costs) = Payoffs { array: payoffs, axes: &axes, objective }.read(reading)?;

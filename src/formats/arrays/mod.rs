@@ -17,7 +17,7 @@ pub use export::{Exported, Precision, game_to_arrays, profiles_to_arrays};
 pub use game::game_from_arrays;
 use gapcert_model::{Problem, Rational, quoted, suggestion};
 use num_traits::ToPrimitive;
-pub use profiles::profiles_from_arrays;
+pub use profiles::{Order, profiles_from_arrays, profiles_from_ordered_arrays};
 
 /// Arrays by name, in no particular order.
 pub type Arrays = Vec<(String, Array)>;

@@ -13,6 +13,7 @@ use num_traits::One;
 use super::array::{Array, View};
 use super::parts::{blocks, in_parts};
 use super::{check_keys, check_numbers, find, is_game_key, is_list_key};
+use crate::formats::doubts::{Doubts, Positional};
 use crate::formats::swapped;
 use crate::threads;
 
@@ -22,10 +23,50 @@ pub fn profiles_from_arrays(
     arrays: &[(String, Array)],
     options: &ReadOptions,
 ) -> Result<Profiles, Problems> {
-    let mut reading = Reading::new(options);
-    let profiles = threads::ensure(|| list(game, arrays, &mut reading));
+    profiles_from_ordered_arrays(game, arrays, Order::default(), options)
+}
+
+/// What whoever took the arrays apart knows of their order.
+#[derive(Default)]
+pub struct Order {
+    /// Whether the players were matched with the game's by their names, and whether the states and actions were.
+    pub players_by_name: bool,
+    pub rest_by_name: bool,
+    /// Doubts that the arrays no longer show.
+    pub doubts: Vec<String>,
+}
+
+/// [`profiles_from_arrays`], for arrays that come from no file.
+pub fn profiles_from_ordered_arrays(
+    game: &Game,
+    arrays: &[(String, Array)],
+    order: Order,
+    options: &ReadOptions,
+) -> Result<Profiles, Problems> {
+    let (mut reading, parts) = (Reading::new(options), Parts::of(game, arrays)?);
+    let profiles = threads::ensure(|| list(game, &parts, arrays, &mut reading));
     let (profiles, repairs) = reading.finish(profiles)?;
-    Ok(Profiles::new(game, profiles)?.with_repairs(repairs))
+    let positional =
+        Positional { players: !order.players_by_name, states: !order.rest_by_name, actions: !order.rest_by_name };
+    let mut found: Vec<Problem> = order.doubts.into_iter().map(Problem::new).collect();
+    if !parts.has_step_axis && could_be_steps(game, parts.count) && find(arrays, "weights").is_none() {
+        found.push(Problem::new(format!(
+            "the policies are read as {count} stationary profiles, [profile, state, action], but the game also has \
+             {count} steps; for one policy [step, state, action], add a profile axis with policy[None], and for {count} \
+             profiles, give their weights",
+            count = parts.count
+        )));
+    }
+    Doubts { found, positional, ..Doubts::default() }.list(
+        game,
+        Profiles::new(game, profiles)?.with_repairs(repairs),
+        options,
+    )
+}
+
+/// Whether an axis of so many profiles could be the steps of one profile.
+pub fn could_be_steps(game: &Game, count: usize) -> bool {
+    count > 1 && game.horizon() == Some(count)
 }
 
 /// Some states of one rule. The step after the listed ones stands for the tail.
@@ -36,8 +77,12 @@ struct Piece {
     states: Range<usize>,
 }
 
-fn list(game: &Game, arrays: &[(String, Array)], reading: &mut Reading) -> Result<Vec<Profile>, Problem> {
-    let parts = Parts::of(game, arrays)?;
+fn list(
+    game: &Game,
+    parts: &Parts<'_>,
+    arrays: &[(String, Array)],
+    reading: &mut Reading,
+) -> Result<Vec<Profile>, Problem> {
     let weights = weights(find(arrays, "weights"), parts.count).map_err(|p| p.within("weights"))?;
     let tail = parts.uniform.then_some(Tail::Uniform);
     let empty = |weight| Profile { weight, layers: Vec::with_capacity(parts.steps), tail: tail.clone() };
@@ -97,13 +142,18 @@ impl Parts<'_> {
         };
         // An array with no step axis gives the same rows at every step.
         let arrays = if step < self.steps { &self.policies } else { &self.tails };
-        let by_player: Vec<View<'_>> =
-            arrays.iter().map(|own| own.view().below(&[profile, step][..own.shape().len() - 2])).collect();
+        let by_player: Vec<Option<View<'_>>> = arrays
+            .iter()
+            .map(|own| own.map(|own| own.view().below(&[profile, step][..own.shape().len() - 2])))
+            .collect();
         let (outline, mut builder) = (game.outline(step), blank.part(states.clone()));
         let (mut decimals, mut numbers) = (Vec::new(), Vec::new());
         for state in states.clone().map(StateId) {
             for ((player, own), &actions) in game.players().iter().zip(&by_player).zip(outline.counts(state)) {
-                let entries = own.at(state.0);
+                let Some(entries) = own.map(|own| own.at(state.0)) else {
+                    builder.push_uniform();
+                    continue;
+                };
                 decimals.clear();
                 decimals.extend(entries.parts().take(actions).map_while(|entry| entry.decimal()));
                 if entries.parts().skip(actions).all(View::is_padding) && builder.push_decimals(&mut decimals, reading)
@@ -119,7 +169,7 @@ impl Parts<'_> {
             }
         }
         let count = outline.states();
-        if states.end == count && !by_player.iter().all(|own| own.parts().skip(count).all(View::is_padding)) {
+        if states.end == count && !by_player.iter().flatten().all(|own| own.parts().skip(count).all(View::is_padding)) {
             let cause = format!("expected NaN or zeros after the {count} states of this step, found numbers");
             reading.note(place(Problem::new(cause)))?;
         }
@@ -154,11 +204,12 @@ fn weights(array: Option<&Array>, count: usize) -> Result<Vec<Rational>, Problem
 
 /// The arrays of a list, with shapes that suit the game.
 struct Parts<'a> {
-    /// What each player plays in the first `steps` steps.
-    policies: Vec<&'a Array>,
+    /// What each player plays in the first `steps` steps. One who never has a choice needs no array.
+    policies: Vec<Option<&'a Array>>,
     /// What each player plays after them, or nothing.
-    tails: Vec<&'a Array>,
+    tails: Vec<Option<&'a Array>>,
     uniform: bool,
+    has_step_axis: bool,
     count: usize,
     steps: usize,
 }
@@ -170,9 +221,17 @@ impl<'a> Parts<'a> {
         if !arrays.iter().any(|(name, _)| is_list_key(name)) && arrays.iter().any(|(name, _)| is_game_key(name)) {
             return Err(swapped("a profile list", "a game"));
         }
-        let all = |names: &[String]| -> Result<Vec<&'a Array>, Problem> {
-            let missing = |name| format!("expected {}, one array per player, but {name} is missing", names.join(", "));
-            names.iter().map(|name| find(arrays, name).ok_or_else(|| Problem::new(missing(name)))).collect()
+        let all = |names: &[String]| -> Result<Vec<Option<&'a Array>>, Problem> {
+            let found: Vec<_> = names.iter().map(|name| find(arrays, name)).collect();
+            let is_needed = |player: usize| most_actions(game, player) > 1 || found.iter().all(Option::is_none);
+            match (0..names.len()).find(|&player| found[player].is_none() && is_needed(player)) {
+                None => Ok(found),
+                Some(player) => Err(Problem::new(format!(
+                    "expected {}, one array per player, but {} is missing",
+                    names.join(", "),
+                    names[player]
+                ))),
+            }
         };
         let known: Vec<_> = policy_names.iter().chain(&tail_names).map(String::as_str).collect();
         if find(arrays, "policy_1").is_some() {
@@ -189,17 +248,28 @@ impl<'a> Parts<'a> {
             return Err(Problem::new("expected either tail=\"uniform\", or the arrays tail_0, tail_1, …"));
         }
 
-        let (count, listed) = match *policies[0].shape() {
+        let given = |arrays: &[Option<&'a Array>]| -> Vec<(usize, &'a Array)> {
+            arrays.iter().enumerate().filter_map(|(player, own)| Some((player, (*own)?))).collect()
+        };
+        let (first, array) = given(&policies)[0];
+        let (count, listed) = match *array.shape() {
             [count, steps, _, _] => (count, Some(steps)),
             [count, _, _] => (count, None),
-            _ => return Err(policies[0].expected(AXES).within("policy_0")),
+            ref shape => {
+                let mut problem = array.expected(AXES).within(&policy_names[first]);
+                if shape.len() < 3 {
+                    problem.cause +=
+                        "; the profile axis or the state axis is missing, and is needed even if its length is 1";
+                }
+                return Err(problem);
+            }
         };
         let lead: Vec<usize> = [count].into_iter().chain(listed).collect();
-        for (player, name) in policy_names.iter().enumerate() {
-            check_shape(game, policies[player], &lead, player).map_err(|p| p.within(name))?;
-            if has_tails {
-                check_shape(game, tails[player], &[count], player).map_err(|p| p.within(&tail_names[player]))?;
-            }
+        for (player, array) in given(&policies) {
+            check_shape(game, array, &lead, player).map_err(|p| p.within(&policy_names[player]))?;
+        }
+        for (player, array) in given(&tails) {
+            check_shape(game, array, &[count], player).map_err(|p| p.within(&tail_names[player]))?;
         }
         check_steps(game, listed, has_tails || uniform.is_some(), has_tails)?;
         if count > limits::PROFILES {
@@ -209,19 +279,23 @@ impl<'a> Parts<'a> {
             None if game.is_stationary() => (Vec::new(), policies, 0),
             listed => (policies, tails, listed.unwrap_or(game.outlines().len())),
         };
-        let size = policies.iter().chain(&tails).map(|array| array.size()).sum();
+        let rows = |array: &Array| array.size() / array.shape()[array.shape().len() - 1];
+        let size = policies.iter().chain(&tails).map(|own| own.map_or(rows(array), Array::size)).sum();
         check_numbers([size, if listed.is_none() { steps.max(1) } else { 1 }])?;
-        Ok(Self { policies, tails, uniform: uniform.is_some(), count, steps })
+        Ok(Self { policies, tails, uniform: uniform.is_some(), has_step_axis: listed.is_some(), count, steps })
     }
 }
 
 const AXES: &str = "[profile, step, state, action], or [profile, state, action] if stationary";
 
+fn most_actions(game: &Game, player: usize) -> usize {
+    game.outlines().iter().flat_map(|outline| outline.shapes()).map(|counts| counts[player]).max().unwrap_or(0)
+}
+
 /// The state axis is as long as the widest layer. The action axis may be padded further.
 fn check_shape(game: &Game, array: &Array, lead: &[usize], player: usize) -> Result<(), Problem> {
     let states = game.outlines().iter().map(|outline| outline.states()).max().unwrap_or(0);
-    let shapes = game.outlines().iter().flat_map(|outline| outline.shapes());
-    let actions = shapes.map(|counts| counts[player]).max().unwrap_or(0);
+    let actions = most_actions(game, player);
     if matches!(array.shape().strip_prefix(lead), Some(&[rows, width]) if rows == states && width >= actions) {
         return Ok(());
     }

@@ -7,12 +7,13 @@ use std::sync::Arc;
 use gapcert_model::decimal::Decimal;
 use gapcert_model::number::{Number, brief};
 use gapcert_model::packed::{MoveBlock, MoveBlockBuilder, Outline};
-use gapcert_model::{Distribution, Problem, Rational, Reading, StateId, advance};
+use gapcert_model::{Distribution, Problem, Reading, StateId, advance};
 
 use super::array::{Array, View, shape_text};
 use super::axes::{Axes, ByJoint, at_actions};
 use super::parts::{blocks, in_parts};
 use super::{check_numbers, find};
+use crate::arithmetic::Quotient;
 
 pub enum Transitions<'a> {
     /// `[state, actions…, next state]`.
@@ -358,16 +359,17 @@ impl<'a> Reader<'a> {
                 return dense_row(entries, self.following, self.reading);
             }
         };
-        let mut sums: BTreeMap<StateId, Rational> = BTreeMap::new();
+        let mut sums: BTreeMap<StateId, Quotient> = BTreeMap::new();
         for position in 0..row.length {
             let at = |problem: Problem| problem.within(format!("entry {position}"));
             let chance = chances.at(position).finite().map_err(|problem| at(problem).within("next_chances"))?;
             if !chance.is_zero() {
-                *sums.entry(self.next_state(states.at(position)).map_err(at)?).or_default() += chance.to_rational();
+                let sum = sums.entry(self.next_state(states.at(position)).map_err(at)?).or_insert_with(Quotient::zero);
+                *sum = sum.plus(&Quotient::from(&chance.to_rational()));
             }
         }
         let (states, chances): (Vec<_>, Vec<_>) =
-            sums.into_iter().map(|(state, sum)| (state, Number::from(sum))).unzip();
+            sums.into_iter().map(|(state, sum)| (state, Number::from(sum.reduced()))).unzip();
         if states.is_empty() { Ok(Distribution::END) } else { self.reading.distribution(&states, &chances) }
     }
 

@@ -6,27 +6,39 @@
 mod columns;
 mod transition;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use gapcert_model::{
     Actions, Distribution, Game, GameSpec, Player, Problem, Problems, Rational, ReadOptions, Reading, State, StateId,
-    Table, Timeline, limits, quoted,
+    Table, Timeline, limits, quoted, suggestion,
 };
 use num_traits::{One, Zero};
 
 use self::columns::Columns;
 use self::transition::Targets;
+use super::Source;
+use super::header::Wanted;
 use super::labels::{Seen, is_counting, numeral};
-use super::sheet::{Kind, Record, Sheet, is_blank};
+use super::record::{Record, is_blank};
+use super::sheet::Sheet;
+use crate::formats::doubts::Doubts;
 use crate::formats::shared_discount;
 
-pub fn read_game(text: &str, options: &ReadOptions) -> Result<Game, Problems> {
-    let mut reading = Reading::new(options);
-    let spec = spec(text, &mut reading);
-    let (spec, repairs) = reading.finish(spec)?;
-    Ok(Game::new(spec)?.with_repairs(repairs))
+pub fn read_game(source: Source<'_>, options: &ReadOptions, doubts: &mut Doubts) -> Result<Game, Problems> {
+    let (mut sheet, mut reading) = (Sheet::open(source, Wanted::Game)?, Reading::new(options));
+    let locate = sheet.locator();
+    let spec = Columns::of(&sheet).and_then(|columns| {
+        doubts.players_were_sorted = !columns.players.is_sorted_by_key(|player| player.action);
+        let spec = spec(&mut sheet, &columns, &mut reading)?;
+        doubts.found.extend(sheet.close()?.into_iter().map(&locate));
+        Ok(spec)
+    });
+    let (spec, repairs) = reading.finish(spec).map_err(|problems| problems.map(&locate))?;
+    Ok(Game::new(spec).map_err(locate)?.with_repairs(repairs))
 }
+
+const SETTINGS: [&str; 3] = ["delta", "horizon", "initial"];
 
 /// The rows of one step, by state.
 #[derive(Default)]
@@ -35,13 +47,11 @@ struct Layer {
     rows: Vec<Vec<Record>>,
 }
 
-fn spec(text: &str, reading: &mut Reading) -> Result<GameSpec, Problem> {
-    let mut sheet = Sheet::open(text, Kind::Game)?;
-    let columns = Columns::of(&sheet)?;
-    let (layers, mut settings) = gather(&mut sheet, &columns, reading)?;
-    let mut reader = Reader { sheet, columns: &columns, reading };
-    let targets = |step: usize| Targets::new(layers.get(step).map_or(&[], |layer| &layer.states.names), &columns);
-    columns.check_states(&reader.sheet, layers.iter().flat_map(|layer| &layer.states.names))?;
+fn spec(sheet: &mut Sheet<'_>, columns: &Columns, reading: &mut Reading) -> Result<GameSpec, Problem> {
+    let (layers, mut settings) = gather(sheet, columns, reading)?;
+    let mut reader = Reader { sheet, columns, reading };
+    let targets = |step: usize| Targets::new(layers.get(step).map_or(&[], |layer| &layer.states.names), columns);
+    columns.check_states(reader.sheet, layers.iter().flat_map(|layer| &layer.states.names))?;
 
     let mut built = Vec::new();
     for (step, layer) in layers.iter().enumerate() {
@@ -65,7 +75,9 @@ fn spec(text: &str, reading: &mut Reading) -> Result<GameSpec, Problem> {
     })?;
     let mut discount = reader.discount(&delta).map_err(|p| p.within("delta").on_line(delta.line))?;
     let horizon = settings.remove("horizon").map(|row| reader.horizon(&row).map_err(|p| p.on_line(row.line)));
-    reader.sheet.decimals.check()?;
+    if built.iter().zip(&layers).all(|(states, layer)| states.len() == layer.rows.len()) {
+        check_idle_states(&built, &layers, &initial, columns)?;
+    }
 
     let first = built[0].first().map(|state| Arc::clone(&state.actions)).unwrap_or_default();
     let players = columns.players.iter().zip(first.iter().cloned());
@@ -87,6 +99,41 @@ fn spec(text: &str, reading: &mut Reading) -> Result<GameSpec, Problem> {
     Ok(GameSpec { name: String::new(), players, objective: columns.objective, timeline, discount, initial })
 }
 
+/// A row with no actions and no transition, to which nothing leads, is a misspelt setting far more often than a state.
+fn check_idle_states(
+    built: &[Vec<State>],
+    layers: &[Layer],
+    initial: &Distribution,
+    columns: &Columns,
+) -> Result<(), Problem> {
+    for (step, (states, layer)) in built.iter().zip(layers).enumerate() {
+        let is_idle = |rows: &[Record]| columns.players.iter().all(|player| is_blank(rows[0].cell(player.action)));
+        let ends = |state: &State| state.next.leaves().all(|next| next.outcomes().is_empty());
+        let mut suspects: BTreeSet<usize> =
+            (0..states.len()).filter(|&index| is_idle(&layer.rows[index]) && ends(&states[index])).collect();
+        if suspects.is_empty() {
+            continue;
+        }
+        let before = if columns.step.is_some() { step.checked_sub(1).map(|step| &built[step]) } else { Some(states) };
+        let arrivals = before.into_iter().flatten().flat_map(|state| state.next.leaves());
+        // Without an `initial` row play starts at the first row, whatever that is.
+        let starts = (step == 0 && *initial != Distribution::certain(StateId(0))).then_some(initial);
+        for (state, _) in arrivals.chain(starts).flat_map(Distribution::outcomes) {
+            suspects.remove(&state.0);
+        }
+        // NaN is also a name that an action may have.
+        let is_empty = |row: &Record| columns.players.iter().any(|player| row.cell(player.action).is_empty());
+        if let Some(index) = suspects.into_iter().find(|&index| is_empty(&layer.rows[index][0])) {
+            let (name, hint) = (quoted(&states[index].name), suggestion(&states[index].name, SETTINGS));
+            let cause = format!(
+                "{name} has no actions and nothing leads to it; the settings are delta, horizon and initial{hint}"
+            );
+            return Err(Problem::new(cause).on_line(layer.rows[index][0].line));
+        }
+    }
+    Ok(())
+}
+
 /// Sorts the rows into layers, and the rows that have no actions into settings.
 fn gather(
     sheet: &mut Sheet<'_>,
@@ -95,21 +142,26 @@ fn gather(
 ) -> Result<(Vec<Layer>, HashMap<String, Record>), Problem> {
     let (mut layers, mut settings) = (BTreeMap::<usize, Layer>::new(), HashMap::new());
     let mut row = Record::default();
-    while sheet.next(&mut row) {
+    while sheet.next(&mut row)? {
         let (row, mut file) = (std::mem::take(&mut row), |row: Record| {
+            sheet.check_cells(&row, |column| columns.is_used(column))?;
             let state = row.cell(columns.state);
             let word = state.to_lowercase();
             let acts = columns.players.iter().any(|player| !is_blank(row.cell(player.action)));
-            if !acts && ["delta", "horizon", "initial"].contains(&word.as_str()) {
+            if !acts && SETTINGS.contains(&word.as_str()) {
+                // An unquoted decimal comma pushes the rest of a number into the next cell.
+                let mut moves = columns.to_state.into_iter().chain(columns.chances.iter().map(|chance| chance.0));
+                let is_filled = |column| !is_blank(row.cell(column)) && numeral(row.cell(column)) != Some(0);
+                if sheet.overflows(&row) || (word != "initial" && moves.any(is_filled)) {
+                    let cause = format!("the {word:?} row has cells that are not read; a decimal comma needs quotes");
+                    sheet.doubts.push(Problem::new(cause).on_line(row.line));
+                }
                 let twice = Problem::new(format!("the {word:?} row is given twice"));
                 return settings.insert(word, row).map_or(Ok(()), |_| Err(twice));
             }
             sheet.check_width(&row)?;
-            if state.is_empty() || columns.players.iter().any(|player| row.cell(player.action).is_empty()) {
-                let hint = "only the rows delta, horizon and initial have no actions";
-                return Err(Problem::new(format!(
-                    "expected a state and an action of each player, found an empty cell; {hint}"
-                )));
+            if state.is_empty() {
+                return Err(Problem::new("expected a state, found an empty cell"));
             }
             if sheet.is_unfinished() && columns.to_state.is_some_and(|column| row.cell(column).is_empty()) {
                 return Err(Problem::new("the last line may be cut off; if play does end here, add a line break"));
@@ -132,13 +184,13 @@ fn gather(
     Ok((layers.into_values().collect(), settings))
 }
 
-struct Reader<'a> {
-    sheet: Sheet<'a>,
+struct Reader<'a, 'b> {
+    sheet: &'a mut Sheet<'b>,
     columns: &'a Columns,
     reading: &'a mut Reading,
 }
 
-impl Reader<'_> {
+impl Reader<'_, '_> {
     /// The state, or `None` if it lacks rows. Problems are noted.
     fn state(
         &mut self,
@@ -157,6 +209,17 @@ impl Reader<'_> {
         let at_row = |problem: Problem, row: &Record| {
             at(problem.on_line(row.line), players.iter().map(|player| row.cell(player.action)).collect())
         };
+        for player in players {
+            let is_empty = |row: &&Record| row.cell(player.action).is_empty();
+            if let Some(row) = rows.iter().find(is_empty).filter(|_| !rows.iter().all(|row| is_empty(&row))) {
+                let cause = format!(
+                    "expected an action of {}, as in the state's other rows, found an empty cell; that is for a player \
+                     with no choice",
+                    quoted(&player.name)
+                );
+                return self.reading.note(place(Problem::new(cause).on_line(row.line))).map(|()| None);
+            }
+        }
         let mut by_joint = HashMap::new();
         for row in rows {
             let joint = players.iter().zip(&mut names).map(|(player, seen)| seen.position(row.cell(player.action)));
@@ -193,7 +256,8 @@ impl Reader<'_> {
         let next =
             rows.map(&mut |row| self.next(row, following).map_err(|problem| keep(problem, row)).unwrap_or_default());
         problems.into_iter().try_for_each(|problem| self.reading.note(problem))?;
-        let actions = names.into_iter().map(|seen| match is_counting(seen.names.iter().map(String::as_str)) {
+        let is_unnamed = |seen: &Seen| seen.names == [""] || is_counting(seen.names.iter().map(String::as_str));
+        let actions = names.into_iter().map(|seen| match is_unnamed(&seen) {
             true => Actions::Count(seen.names.len()),
             false => Actions::Named(seen.names.into()),
         });

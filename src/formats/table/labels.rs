@@ -2,11 +2,21 @@
 
 use std::collections::HashMap;
 
-/// A whole number, also as a column of floats has it: `3` or `3.0`.
+use gapcert_model::number::Number;
+use num_traits::ToPrimitive;
+
+/// A whole number, also as a column of floats has it: `3`, `3.0` or `3.000e+00`.
 pub fn numeral(cell: &str) -> Option<usize> {
+    // The shortest has five characters and NumPy's default has 24. Far longer ones would take time for nothing.
+    if (5..=64).contains(&cell.len()) && cell.starts_with(|first: char| first.is_ascii_digit()) && cell.contains('+') {
+        let value = Number::parse(&cell.replace(',', ".")).ok()?.to_rational();
+        return value.numer().to_usize().filter(|_| value.is_integer());
+    }
     let (whole, fraction) = cell.split_once(['.', ',']).unwrap_or((cell, ""));
     // `1,000` may be a thousand.
-    let plain = whole.bytes().all(|byte| byte.is_ascii_digit()) && ["", "0", "00"].contains(&fraction);
+    let plain = whole.bytes().all(|byte| byte.is_ascii_digit())
+        && fraction.bytes().all(|byte| byte == b'0')
+        && (fraction.len() != 3 || whole == "0");
     whole.parse().ok().filter(|_| plain)
 }
 
@@ -22,8 +32,9 @@ pub struct Labels {
     loose: HashMap<String, Option<usize>>,
 }
 
+/// A cell may have lost an apostrophe in front, as one that keeps a name from being a formula.
 fn loose(name: &str) -> String {
-    numeral(name).map_or_else(|| name.to_lowercase(), |number| number.to_string())
+    numeral(name).map_or_else(|| name.trim_start_matches('\'').to_lowercase(), |number| number.to_string())
 }
 
 impl Labels {
@@ -39,6 +50,11 @@ impl Labels {
 
     pub fn find(&self, cell: &str) -> Option<usize> {
         *self.exact.get(cell).or_else(|| self.loose.get(&loose(cell)))?
+    }
+
+    /// Whether one name fits, or several.
+    pub fn has(&self, cell: &str) -> bool {
+        self.loose.contains_key(&loose(cell))
     }
 }
 

@@ -1,121 +1,113 @@
-//! A profile list from a table with one probability a row. An action that has no row has probability 0.
+//! A profile list from a table. An action that has no row, or no column, has probability 0.
 
+mod columns;
+mod counting;
+mod entries;
 mod sites;
 
 use gapcert_model::number::Number;
 use gapcert_model::{
-    Game, Problem, Problems, Profile, Profiles, Rational, ReadOptions, Reading, Rule, RuleBuilder, Tail, quoted,
-    suggestion,
+    Game, Problem, Problems, Profile, Profiles, Rational, ReadOptions, Reading, Rule, RuleBuilder, StateId, Tail,
+    limits, quoted,
 };
 use num_traits::One;
-use rustc_hash::FxHashMap;
 
-use self::sites::{Site, Slot, TAIL};
-use super::labels::{Seen, numbers_of, numeral};
-use super::sheet::{Kind, Record, Sheet, is_blank};
+use self::columns::{ActionNames, Columns, WEIGHT};
+use self::entries::{Entries, Entry, Whole};
+use self::sites::{Slot, TAIL};
+use super::Source;
+use super::header::Wanted;
+use super::labels::{numbers_of, numeral};
+use super::record::Record;
+use super::sheet::Sheet;
+use crate::formats::doubts::{Doubts, twins};
 
 /// Steps of profiles that a table may leave out altogether, to be filled in.
 const UNLISTED_STEPS: usize = 1 << 22;
+/// Zeros that a table may leave out for each probability that it gives, on top of [`limits::FILLED`].
+const ZEROS_PER_ENTRY: usize = 64;
 
-/// Each column's name, then the other names that it goes by.
-const COLUMNS: [&[&str]; 7] = [
-    &["profile", "episode", "iteration"],
-    &["step", "layer"],
-    &["state"],
-    &["player", "agent"],
-    &["action"],
-    &["probability", "prob", "p"],
-    &["weight"],
-];
-
-pub fn read_profiles(game: &Game, text: &str, options: &ReadOptions) -> Result<Profiles, Problems> {
-    let mut reading = Reading::new(options);
-    let profiles = list(game, text, options, &mut reading);
-    let (profiles, repairs) = reading.finish(profiles)?;
-    Ok(Profiles::new(game, profiles)?.with_repairs(repairs))
+pub fn read_profiles(
+    game: &Game,
+    source: Source<'_>,
+    options: &ReadOptions,
+    doubts: &mut Doubts,
+) -> Result<Profiles, Problems> {
+    let (names, mut reading) = (ActionNames::of(game), Reading::new(options));
+    let mut sheet = Sheet::open(source, Wanted::List(&|name| names.in_column(name).is_some()))?;
+    let profiles = entries(game, &mut sheet, &names, &mut reading).and_then(|entries| {
+        doubts.found.extend(sheet.close()?);
+        doubts.found.extend(twins("profiles", entries.profiles.names.iter().map(String::as_str)));
+        list(game, &entries, options, &mut reading, doubts)
+    });
+    let locate = sheet.locator();
+    doubts.found = std::mem::take(&mut doubts.found).into_iter().map(&locate).collect();
+    let (profiles, repairs) = reading.finish(profiles).map_err(|problems| problems.map(&locate))?;
+    Ok(Profiles::new(game, profiles).map_err(locate)?.with_repairs(repairs))
 }
 
-/// One row of the table.
-struct Entry {
-    profile: usize,
-    site: usize,
-    line: usize,
-    /// `None` for an empty cell or NaN.
-    probability: Option<Number>,
-}
-
-/// What the rows of one profile say of it as a whole.
-#[derive(Default, Clone)]
-struct Whole {
-    weight: Option<Rational>,
-    uniform_tail: bool,
-}
-
-#[derive(Default)]
-struct Rows {
-    profiles: Seen,
-    wholes: Vec<Whole>,
-    /// The texts of the step, state, player and action columns.
-    labels: [Seen; 4],
-    sites: Vec<Site>,
-    known_sites: FxHashMap<([usize; 4], bool), usize>,
-    entries: Vec<Entry>,
-}
-
-fn list(game: &Game, text: &str, options: &ReadOptions, reading: &mut Reading) -> Result<Vec<Profile>, Problem> {
-    let mut sheet = Sheet::open(text, Kind::List)?;
-    let columns = columns(&sheet, game)?;
-    let (mut rows, mut record) = (Rows::default(), Record::default());
-    while sheet.next(&mut record) {
-        rows.add(&mut sheet, &record, &columns).or_else(|problem| reading.note(problem.on_line(record.line)))?;
+fn entries(
+    game: &Game,
+    sheet: &mut Sheet<'_>,
+    names: &ActionNames<'_>,
+    reading: &mut Reading,
+) -> Result<Entries, Problem> {
+    let columns = Columns::of(sheet, game, names)?;
+    let (mut entries, mut record) = (Entries::default(), Record::default());
+    while sheet.next(&mut record)? {
+        entries.add(sheet, &record, &columns, names).or_else(|problem| reading.note(problem.on_line(record.line)))?;
     }
-    sheet.decimals.check()?;
-    if columns[6].is_some()
-        && let Some(bare) = rows.wholes.iter().position(|whole| whole.weight.is_none())
+    if columns.keys[WEIGHT].is_some()
+        && let Some(bare) = entries.wholes.iter().position(|whole| whole.weight.is_none())
     {
-        return Err(Problem::new(format!("profile {} has no weight", quoted(&rows.profiles.names[bare]))));
+        return Err(Problem::new(format!("profile {} has no weight", quoted(&entries.profiles.names[bare]))));
     }
-    let has_tail = rows.wholes.iter().any(|whole| whole.uniform_tail);
-    let slots = sites::resolve(game, &rows.sites, &rows.labels, has_tail, options, reading)?;
-    let mut by_profile: Vec<Vec<(Slot, &Entry)>> = vec![Vec::new(); rows.wholes.len()];
-    for entry in &rows.entries {
+    Ok(entries)
+}
+
+fn list(
+    game: &Game,
+    entries: &Entries,
+    options: &ReadOptions,
+    reading: &mut Reading,
+    doubts: &mut Doubts,
+) -> Result<Vec<Profile>, Problem> {
+    let has_tail = entries.wholes.iter().any(|whole| whole.uniform_tail);
+    let slots = sites::resolve(game, (&entries.sites, &entries.labels), has_tail, options, reading, doubts)?;
+    let mut by_profile: Vec<Vec<(Slot, &Entry)>> = vec![Vec::new(); entries.wholes.len()];
+    for entry in &entries.all {
         by_profile[entry.profile].extend(slots[entry.site].map(|slot| (slot, entry)));
     }
+    by_profile.iter_mut().for_each(|own| own.sort_by_key(|(slot, _)| *slot));
+    check_zeros(game, &by_profile)?;
     let builders = game.outlines().iter().map(|outline| RuleBuilder::new(outline)).collect();
     let mut assembler = Assembler { game, reading, builders, unlisted: 0 };
     let mut profiles = Vec::new();
-    for index in order(&rows.profiles.names)? {
-        let label = &rows.profiles.names[index];
-        let place = |problem: Problem| match label.as_str() {
-            "" => problem,
-            _ if numeral(label).is_some() => problem.within(format!("profile {label}")),
+    for index in order(&entries.profiles.names)? {
+        let label = &entries.profiles.names[index];
+        let place = |problem: Problem| match (label.as_str(), numeral(label)) {
+            ("", _) => problem,
+            (_, Some(number)) => problem.within(format!("profile {number}")),
             _ => problem.within(format!("profile {}", quoted(label))),
         };
-        profiles.extend(assembler.profile(&mut by_profile[index], rows.wholes[index].clone(), &place)?);
+        profiles.extend(assembler.profile(&by_profile[index], entries.wholes[index].clone(), &place)?);
     }
     Ok(profiles)
 }
 
-fn columns(sheet: &Sheet<'_>, game: &Game) -> Result<[Option<usize>; 7], Problem> {
-    let (mut found, names) = ([None; 7], COLUMNS.map(|names| names[0]));
-    for (column, name) in sheet.columns() {
-        let known =
-            COLUMNS.iter().position(|known| known.contains(&name.to_lowercase().as_str())).ok_or_else(|| {
-                let (name, hint, known) = (quoted(name), suggestion(name, names), names.join(", "));
-                sheet.problem(format!(
-                    "unknown column {name}{hint} (the columns are {known}, and meta… for your own data)"
-                ))
-            })?;
-        if found[known].replace(column).is_some() {
-            return Err(sheet.problem(format!("the column {:?} is given twice", names[known])));
-        }
+/// A row is kept whole, so a few lines for a player of many actions could stand for gigabytes.
+fn check_zeros(game: &Game, by_profile: &[Vec<(Slot, &Entry)>]) -> Result<(), Problem> {
+    let row_of = |slot: &Slot| (slot.step, slot.state, slot.player);
+    let rows = by_profile.iter().flat_map(|own| own.chunk_by(|a, b| row_of(&a.0) == row_of(&b.0)));
+    let length = |Slot { step, state, player, .. }: Slot| game.outline(step).counts(StateId(state))[player];
+    let zeros: usize = rows.map(|row| length(row[0].0).saturating_sub(row.len())).sum();
+    if zeros <= limits::FILLED + ZEROS_PER_ENTRY * by_profile.iter().map(Vec::len).sum::<usize>() {
+        return Ok(());
     }
-    let many_states = game.layers().iter().any(|states| states.len() > 1);
-    let needed = [false, false, many_states, game.players().len() > 1, true, true, false];
-    match (0..7).find(|&column| needed[column] && found[column].is_none()) {
-        Some(column) => Err(sheet.problem(format!("expected a column {:?}", names[column]))),
-        None => Ok(found),
-    }
+    Err(Problem::new(format!(
+        "the table leaves out {zeros} probabilities of 0; the limit is {}, and {ZEROS_PER_ENTRY} more for each that it gives",
+        limits::FILLED
+    )))
 }
 
 /// Profiles go by their numbers if they all have one, and otherwise as they first appear.
@@ -132,45 +124,6 @@ fn order(labels: &[String]) -> Result<Vec<usize>, Problem> {
     Ok(order)
 }
 
-impl Rows {
-    fn add(&mut self, sheet: &mut Sheet<'_>, record: &Record, columns: &[Option<usize>; 7]) -> Result<(), Problem> {
-        sheet.check_width(record)?;
-        let (cells, line) = (columns.map(|column| column.map_or("", |column| record.cell(column))), record.line);
-        let [profile, step, state, player, action, probability, weight] = cells;
-        let uniform = probability.eq_ignore_ascii_case("uniform");
-        if uniform && !(step.eq_ignore_ascii_case("tail") && [state, player, action] == [""; 3]) {
-            return Err(Problem::new("\"uniform\" needs the step \"tail\", and no state, player or action"));
-        }
-        let mut needed = (0..if uniform { 1 } else { 5 }).filter(|&column| columns[column].is_some());
-        if let Some(column) = needed.find(|&column| cells[column].is_empty()) {
-            return Err(Problem::new(format!("the cell of the column {:?} is empty", COLUMNS[column][0])));
-        }
-        let profile = self.profiles.position(profile);
-        self.wholes.resize_with(self.profiles.names.len(), Whole::default);
-        let whole = &mut self.wholes[profile];
-        if !weight.is_empty() {
-            let weight = sheet.decimals.number(weight, line).map_err(|p| p.within("weight"))?.to_rational();
-            let earlier = whole.weight.get_or_insert_with(|| weight.clone());
-            if (earlier.numer(), earlier.denom()) != (weight.numer(), weight.denom()) {
-                return Err(Problem::new("expected one weight for a profile, but an earlier row has another"));
-            }
-        }
-        if uniform {
-            whole.uniform_tail = true;
-            return Ok(());
-        }
-        let probability = (!is_blank(probability)).then(|| sheet.decimals.number(probability, line)).transpose()?;
-        let labels = std::array::from_fn(|index| self.labels[index].position(cells[index + 1]));
-        let may_pad = probability.as_ref().is_none_or(Number::is_zero);
-        let site = *self.known_sites.entry((labels, may_pad)).or_insert_with(|| {
-            self.sites.push(Site { labels, may_pad, line });
-            self.sites.len() - 1
-        });
-        self.entries.push(Entry { profile, site, line, probability });
-        Ok(())
-    }
-}
-
 struct Assembler<'a> {
     game: &'a Game,
     reading: &'a mut Reading,
@@ -182,11 +135,10 @@ impl Assembler<'_> {
     /// The profile, or `None` if a problem of it was noted.
     fn profile(
         &mut self,
-        entries: &mut [(Slot, &Entry)],
+        entries: &[(Slot, &Entry)],
         whole: Whole,
         place: &dyn Fn(Problem) -> Problem,
     ) -> Result<Option<Profile>, Problem> {
-        entries.sort_by_key(|(slot, _)| *slot);
         let (mut listed, tail) = entries.split_at(entries.partition_point(|(slot, _)| slot.step != TAIL));
         let steps = match (whole.uniform_tail, tail.is_empty(), self.game.horizon()) {
             (false, true, Some(horizon)) => Ok(horizon),
@@ -223,19 +175,19 @@ impl Assembler<'_> {
         step: usize,
         place: &dyn Fn(Problem) -> Problem,
     ) -> Result<Option<Rule>, Problem> {
-        let builder = &mut self.builders[if self.game.is_stationary() { 0 } else { step }];
-        for (index, state) in self.game.states(step).iter().enumerate() {
-            for (player, actions) in state.actions.iter().enumerate() {
+        let (builder, outline) = (&mut self.builders[self.game.layer_of(step)], self.game.outline(step));
+        for state in outline.state_ids() {
+            for (player, &actions) in outline.counts(state).iter().enumerate() {
                 let own;
-                let here = |(slot, _): &&(Slot, &Entry)| (slot.state, slot.player) == (index, player);
+                let here = |(slot, _): &&(Slot, &Entry)| (slot.state, slot.player) == (state.0, player);
                 (own, entries) = entries.split_at(entries.iter().take_while(here).count());
-                let row = self::row(own, actions.count()).inspect_err(|_| builder.skip());
+                let row = self::row(own, actions).inspect_err(|_| builder.skip());
                 if let Err(mut problem) = row.and_then(|row| builder.push(&row, self.reading)) {
                     problem.line = problem.line.or(own.iter().map(|(_, entry)| entry.line).min());
                     let name = &self.game.players()[player].name;
                     self.reading.note(place(problem.within(format!(
                         "state {}, player {}",
-                        quoted(&state.name),
+                        quoted(&self.game.state_name(step, state)),
                         quoted(name)
                     ))))?;
                 }

@@ -1,4 +1,7 @@
-//! Writes games and lists as tables, exactly: a number with no short decimal is written as a fraction.
+//! Writes games and lists as tables, exactly: a number with no decimal is written as a fraction.
+//!
+//! A name that a spreadsheet would take for a formula gets an apostrophe, which reading drops. Names that could steer
+//! a terminal give way to positions.
 
 use std::collections::HashSet;
 use std::io::{self, Write};
@@ -7,11 +10,12 @@ use csv::WriterBuilder;
 use gapcert_model::{
     Actions, Distribution, Game, Objective, Problem, Profiles, Rational, State, StateId, Tail, advance, limits,
 };
-use num_traits::{One, Signed, ToPrimitive};
+use num_traits::One;
 
 use super::labels::numbers_of;
-use crate::arithmetic::fraction;
-use crate::formats::json::decimal;
+use super::record::{FORMULA_MARKS, as_text};
+use crate::arithmetic::{exact_decimal, fraction};
+use crate::report::table::steers;
 
 /// Refuses a game whose table, which spells out every joint action, would be too large to read back.
 pub fn check_rows(game: &Game) -> Result<(), Problem> {
@@ -50,11 +54,11 @@ pub fn write_game(out: &mut dyn Write, game: &Game, delimiter: u8) -> io::Result
             let (counts, mut joint) = (state.action_counts(), vec![0; players.len()]);
             let actions: Vec<_> = state.actions.iter().map(action_names).collect();
             loop {
-                let chosen: Vec<_> = joint.iter().zip(&actions).map(|(&action, own)| own[action].clone()).collect();
+                let chosen: Vec<_> = joint.iter().zip(&actions).map(|(&action, own)| cell(&own[action])).collect();
                 let payoffs =
                     state.costs.iter().map(|costs| number(&game.objective().signed(costs.get(&joint).clone())));
                 let next = distribution(state.next.get(&joint), following);
-                row(&(step + 1).to_string(), name, &chosen, &payoffs.collect::<Vec<_>>(), &next)?;
+                row(&(step + 1).to_string(), &cell(name), &chosen, &payoffs.collect::<Vec<_>>(), &next)?;
                 if !advance(&mut joint, &counts) {
                     break;
                 }
@@ -80,14 +84,8 @@ pub fn write_profiles(out: &mut dyn Write, game: &Game, profiles: &Profiles, del
     let mut table = WriterBuilder::new().delimiter(delimiter).from_writer(out);
     let width = if profiles.all().iter().all(|profile| profile.weight.is_one()) { 6 } else { 7 };
     table.write_record(&["profile", "step", "state", "player", "action", "probability", "weight"][..width])?;
-    // A column is all names or all positions, since it is read as one or the other.
-    let states = || game.layers().iter().flatten();
-    let name_states = game.layers().iter().all(|states| are_labels(states.iter().map(|state| state.name.as_str())));
-    let name_actions = states().flat_map(|state| state.actions.iter()).all(|actions| match actions {
-        Actions::Count(_) => true,
-        Actions::Named(names) => are_labels(names.iter().map(String::as_str)),
-    });
-    let players = labels(game.player_names().into_iter(), true);
+    let (name_states, name_actions) = list_columns(game);
+    let players: Vec<String> = labels(game.player_names().into_iter(), true).iter().map(|name| cell(name)).collect();
     for (index, profile) in profiles.all().iter().enumerate() {
         let (label, weight) = ((index + 1).to_string(), number(&profile.weight));
         let mut rules: Vec<_> =
@@ -97,12 +95,15 @@ pub fn write_profiles(out: &mut dyn Write, game: &Game, profiles: &Profiles, del
         }
         for (step_label, step, rule) in rules {
             for (position, state) in game.states(step).iter().enumerate() {
-                let name = if name_states { state.name.clone() } else { position.to_string() };
+                let name = if name_states { cell(state.name.trim()) } else { position.to_string() };
                 for player in game.player_ids() {
                     let row = rule.row(StateId(position), player);
                     for action in 0..row.actions() {
-                        let chosen =
-                            if name_actions { state.actions[player.0].name(action) } else { action.to_string() };
+                        let chosen = if name_actions {
+                            cell(state.actions[player.0].name(action).trim())
+                        } else {
+                            action.to_string()
+                        };
                         let chance = number(&row.probability(action));
                         table.write_record(
                             &[&label, &step_label, &name, &players[player.0], &chosen, &chance, &weight][..width],
@@ -118,10 +119,33 @@ pub fn write_profiles(out: &mut dyn Write, game: &Game, profiles: &Profiles, del
     table.flush()
 }
 
-/// Whether cells can tell these names apart.
+/// Whether a list's table names its states, and its actions. A column is all names or all positions, since it is read
+/// as one or the other.
+fn list_columns(game: &Game) -> (bool, bool) {
+    let (mut lists, layers) = (HashSet::new(), game.trees().unwrap_or(&[]));
+    let states = layers.iter().all(|states| are_labels(states.iter().map(|state| state.name.as_str())));
+    let actions = layers.iter().flatten().flat_map(|state| state.actions.iter()).all(|actions| match actions {
+        Actions::Count(_) => true,
+        Actions::Named(names) => !lists.insert(names.as_ptr()) || are_labels(names.iter().map(String::as_str)),
+    });
+    (states, actions)
+}
+
+/// Whether a list's table has the names of all the game's players, states and actions.
+pub fn list_keeps_names(game: &Game) -> bool {
+    list_columns(game) == (true, true) && are_labels(game.player_names().into_iter())
+}
+
+/// Whether cells can hold these names as text, and tell them apart.
 fn are_labels<'a>(mut names: impl Iterator<Item = &'a str>) -> bool {
+    // A spreadsheet may cut cells at other marks than the file's, and find a formula behind one.
+    let hides_formula = |name: &str| {
+        name.split([';', '\t', '\n']).skip(1).any(|part| part.trim_start_matches([' ', '"']).starts_with(FORMULA_MARKS))
+    };
+    let is_text =
+        |name: &str| !name.contains(|letter| steers(letter) && !matches!(letter, '\t' | '\n')) && !hides_formula(name);
     let mut seen = HashSet::new();
-    names.all(|name| !name.trim().is_empty() && seen.insert(name.trim()))
+    names.all(|name| !name.trim().is_empty() && is_text(name.trim()) && seen.insert(name.trim()))
 }
 
 /// The names if they are `usable` and can be told apart, and otherwise positions from 0.
@@ -157,13 +181,19 @@ fn action_names(actions: &Actions) -> Vec<String> {
 fn distribution(distribution: &Distribution, names: &[String]) -> String {
     let pair = |(state, chance): &(StateId, Rational)| format!("{}: {}", names[state.0], number(chance));
     match distribution.outcomes() {
-        [(state, _)] => names[state.0].clone(),
-        outcomes => outcomes.iter().map(pair).collect::<Vec<_>>().join(", "),
+        [(state, _)] => cell(&names[state.0]),
+        outcomes => cell(&outcomes.iter().map(pair).collect::<Vec<_>>().join(", ")),
     }
 }
 
 fn number(value: &Rational) -> String {
-    let short = value.numer().magnitude().to_u128().zip(value.denom().to_u128());
-    let digits = short.and_then(|(above, below)| decimal(above, below));
-    digits.map_or_else(|| fraction(value), |digits| format!("{}{digits}", if value.is_negative() { "-" } else { "" }))
+    exact_decimal(value).unwrap_or_else(|| fraction(value))
+}
+
+/// A name as a cell. One such as `-1` is a number to a spreadsheet, and needs no apostrophe.
+fn cell(name: &str) -> String {
+    let is_number = |digits: &str| {
+        digits.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') && digits.parse::<f64>().is_ok()
+    };
+    if name.strip_prefix('-').is_some_and(is_number) { name.into() } else { as_text(name) }
 }

@@ -16,6 +16,9 @@ use crate::arithmetic::vector;
 use crate::solve::budget::{Budget, Limit};
 use crate::solve::deviator::Deviator;
 
+/// The products that the first plans may take. They cannot be interrupted.
+const FIRST_WORK: f64 = 1e8;
+
 pub struct Controller<'a> {
     pub deviator: &'a Deviator,
     pub tail: usize,
@@ -164,7 +167,16 @@ impl<'a> Controller<'a> {
     fn settled(&self, mut menus: Vec<Menu>) -> Result<Vec<Menu>, Limit> {
         let patience = self.deviator.patience;
         let mut next: Vec<Vec<Vec<f64>>> = menus.iter().map(|menu| vec![Vec::new(); menu.choices.len()]).collect();
-        let most_sweeps = (20.0 / patience).min(if self.budget.is_some() { 1e6 } else { 100.0 }) as usize;
+        let entries: usize = menus
+            .iter()
+            .flat_map(|menu| &menu.choices)
+            .map(|choice| choice.excess.len() * (1 + choice.children.len()))
+            .sum();
+        let most_sweeps = (20.0 / patience).min(if self.budget.is_some() {
+            1e6
+        } else {
+            (FIRST_WORK / entries as f64).clamp(100.0, 1e6)
+        }) as usize;
         for sweep in 0.. {
             self.budget.map_or(Ok(()), Budget::check)?;
             let (mut rise, mut fall, mut largest) = (0.0_f64, 0.0_f64, 0.0_f64);
@@ -177,8 +189,10 @@ impl<'a> Controller<'a> {
                 }
             }
             let choices = menus.iter_mut().flat_map(|menu| &mut menu.choices);
-            if rise.max(fall) < 0.1 * self.least_gain || sweep >= most_sweeps {
-                let lift = Margins::cycle(rise, largest, patience);
+            let lift = Margins::cycle(rise, largest, patience);
+            // The first plans need only say something. Near a discount of 1 that can take many sweeps.
+            let suffices = self.budget.is_none() && sweep >= 100 && lift < 1.0;
+            if rise.max(fall) < 0.1 * self.least_gain || sweep >= most_sweeps || suffices {
                 choices.flat_map(|choice| &mut choice.excess).for_each(|excess| *excess += lift);
                 break;
             }

@@ -1,4 +1,4 @@
-"""Writes one game and one list in many forms, with NumPy, pandas and sGameSolver.
+"""Writes one game and one list in many forms, with NumPy, pandas, sGameSolver and LibreOffice.
 
 Run it in this folder. The two JSON files are the clean twins of all the others.
 """
@@ -6,6 +6,8 @@ Run it in this folder. The two JSON files are the clean twins of all the others.
 from __future__ import annotations
 
 import json
+import subprocess
+import tempfile
 import zipfile
 from itertools import product
 from pathlib import Path
@@ -115,6 +117,18 @@ def write_tables() -> None:
     columns = ["profile", "step", "state", "player", "action", "probability", "weight"]
     pd.DataFrame([*cells, *tails], columns=columns).to_csv("pandas.csv")
 
+    # One column for each action. In a workbook pandas merges the cells of the index that repeat.
+    named = pd.DataFrame(cells, columns=columns).dropna()
+    named["action"] = [ACTIONS[player][action] for player, action in zip(named.player, named.action, strict=True)]
+    keys = ["profile", "weight", "step", "state", "player"]
+    wide = named.pivot(index=keys, columns="action", values="probability")
+    with pd.ExcelWriter("pandas.xlsx") as book:
+        game.to_table().to_excel(book, sheet_name="game")
+        wide.to_excel(book, sheet_name="list")
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["soffice", "--headless", "--convert-to", "xlsx", "--outdir", folder, "pandas.xlsx"], check=True)
+        Path("libreoffice.xlsx").write_bytes(Path(folder, "pandas.xlsx").read_bytes())
+
 
 def write_float16() -> None:
     """Every 61st positive float16, and the powers of two with their neighbours, as NumPy prints them."""
@@ -125,6 +139,6 @@ def write_float16() -> None:
 
 
 write_json()
-write_arrays()
 write_tables()
+write_arrays()
 write_float16()

@@ -105,7 +105,7 @@ fn a_game_of_the_wrong_axes_or_keys_is_refused_with_the_cure() {
     refused(game_of(&[COSTS, MOVES]), &["costs", "(1, 2, 2)", "give \"horizon\""]);
     refused(game_of(&[("costs", &[2, 1, 1, 1], "1 2"), TWO]), &["transitions", "needs this array"]);
     refused(game_of(&[("costs", &[1, 1, 1, 2], "1 2"), TWO]), &["leave out \"horizon\""]);
-    refused(game_of(&[("costs", &[2, 1, 1], "1 2"), TWO]), &["transposed"]);
+    refused(game_of(&[("costs", &[3, 1, 1], "1 2 3"), TWO]), &["transposed"]);
     refused(game_of(&[("costs", &[1, 2, 1], "1 2"), TWO, ("transitions", &[1, 2, 2], "1 0 0 1")]), &["transposed"]);
     refused(game_of(&[COSTS, MOVES, TWO, ("discont", &[], "0.5")]), &["did you mean \"discount\""]);
     refused(game_of(&[("arr_0", &[], "1")]), &["name the arrays"]);

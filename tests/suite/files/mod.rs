@@ -5,13 +5,21 @@ mod convert;
 mod encodings;
 mod game_tables;
 mod gaps;
+mod limits;
 mod list_tables;
+mod names;
 mod npz;
+mod quotes;
 mod schemas;
 mod sparse;
+mod spellings;
 mod validate;
+mod warnings;
+mod wide;
+mod workbooks;
 
-use gapcert::internal::formats::{parse_game, parse_profiles};
+use gapcert::internal::formats::arrays::Array;
+use gapcert::internal::formats::{parse_game, parse_profiles, write_arrays};
 use gapcert::{Game, Problems, Profiles, ReadOptions};
 
 use crate::sandbox::project;
@@ -39,18 +47,47 @@ fn weather() -> Game {
     game(bytes("weather.game.json")).unwrap()
 }
 
-fn weather_list() -> Profiles {
-    list(&weather(), bytes("weather.profiles.json")).unwrap()
-}
-
 #[track_caller]
 fn is_weather(content: impl Into<Vec<u8>>) {
-    assert_eq!(game(content).unwrap().fingerprint(), weather().fingerprint());
+    let read = game(content).unwrap();
+    assert_eq!((read.fingerprint(), read.warnings()), (weather().fingerprint(), &[][..]));
 }
 
 #[track_caller]
 fn is_weather_list(content: impl Into<Vec<u8>>) {
-    assert_eq!(list(&weather(), content).unwrap().all(), weather_list().all());
+    is_same_list(&weather(), content, text("weather.profiles.json"));
+}
+
+/// Asserts that a list is read, with no warning, as its twin is.
+#[track_caller]
+fn is_same_list(game: &Game, content: impl Into<Vec<u8>>, twin: impl Into<Vec<u8>>) {
+    let read = list(game, content).unwrap();
+    assert_eq!((read.all(), read.warnings()), (list(game, twin).unwrap().all(), &[][..]));
+}
+
+/// Two players get 1, 2 or 3 if both choose that place, and otherwise nothing.
+const MEET: &str = "NFG 1 R \"\" { \"ann\" \"bob\" } { 3 3 }\n1 1 0 0 0 0  0 0 2 2 0 0  0 0 0 0 3 3\n";
+
+fn meet() -> Game {
+    game(MEET).unwrap()
+}
+
+/// An `.npz` file of arrays of float64.
+fn npz(arrays: &[(&str, &[usize], &[f64])]) -> Vec<u8> {
+    let pack = |&(name, shape, entries): &(&str, &[usize], &[f64])| {
+        let bytes = entries.iter().flat_map(|entry| entry.to_le_bytes()).collect();
+        (name.to_owned(), Array::packed("<f8", shape.into(), false, bytes).unwrap())
+    };
+    let mut file = Vec::new();
+    write_arrays(&mut file, &arrays.iter().map(pack).collect()).unwrap();
+    file
+}
+
+/// Asserts that there is one warning, with all of these parts.
+#[track_caller]
+fn warned(warnings: &[String], parts: &[&str]) {
+    let [warning] = warnings else { panic!("expected one warning with {parts:?}, found {warnings:?}") };
+    parts.iter().for_each(|part| assert!(warning.contains(part), "{part:?} is not in {warning:?}"));
 }
 
 /// Asserts that the first problem has all of these parts.

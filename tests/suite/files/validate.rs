@@ -77,5 +77,5 @@ fn a_summary_shows_a_forgotten_next_and_a_table_that_is_too_shallow() {
     };
     let careless = summary(json!({"name": "poor", "rewards": [[4, 0], [3, 3]]}));
     assert!(careless.contains("end early at \"poor\"\n") && careless.contains("action at \"poor\"\n"), "{careless}");
-    assert!(!summary(json!({"name": "poor", "rewards": full, "next": "rich"})).contains("poor"));
+    assert!(!summary(json!({"name": "poor", "rewards": full, "next": "rich"})).contains("at \"poor\""));
 }

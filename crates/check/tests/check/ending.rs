@@ -32,8 +32,9 @@ fn exact(other: &str) -> Case {
     Case::of_version_2(&game(other), &list(), json!([player]))
 }
 
-const FORMS: [(fn(&str) -> Case, &str); 2] =
-    [(estimated, "/players/0/estimate/tail/steps"), (exact, "/players/0/tail/steps")];
+type Form = fn(&str) -> Case;
+
+const FORMS: [(Form, &str); 2] = [(estimated, "/players/0/estimate/tail/steps"), (exact, "/players/0/tail/steps")];
 
 #[test]
 fn a_false_bound_on_the_steps_is_rejected() {

@@ -14,7 +14,7 @@ use crate::{
 };
 
 impl Game {
-    /// Reads a game from JSON text.
+    /// Reads a game from JSON text. Only `gapcert::load_game` also looks for things to warn of.
     pub fn from_json(text: &str, options: &ReadOptions) -> Result<Self, Problems> {
         let document = Document::parse(text)?;
         let mut reading = Reading::new(options);

@@ -10,8 +10,15 @@ use crate::{
 };
 
 impl Profiles {
-    /// Reads a list for `game` from JSON or JSON Lines text.
+    /// Reads a list for `game` from JSON or JSON Lines text. Only `gapcert::load_profiles` also looks for things to
+    /// warn of.
     pub fn from_json(game: &Game, text: &str, options: &ReadOptions) -> Result<Self, Problems> {
+        Self::read_json(game, text, options).map(|(list, _)| list)
+    }
+
+    /// The list, and whether some rule gave its states by position.
+    #[doc(hidden)]
+    pub fn read_json(game: &Game, text: &str, options: &ReadOptions) -> Result<(Self, bool), Problems> {
         let document = Document::parse(text)?;
         let mut reader = Reader {
             game,
@@ -19,10 +26,11 @@ impl Profiles {
             builders: game.outlines().iter().map(|outline| RuleBuilder::new(outline)).collect(),
             names: game.outlines().iter().map(|_| None).collect(),
             row: Vec::new(),
+            states_by_position: false,
         };
         let profiles = reader.list(&document);
         let (profiles, repairs) = reader.reading.finish(profiles)?;
-        Ok(Self::new(game, profiles)?.with_repairs(repairs))
+        Ok((Self::new(game, profiles)?.with_repairs(repairs), reader.states_by_position))
     }
 }
 
@@ -32,6 +40,7 @@ struct Reader<'a> {
     builders: Vec<RuleBuilder>,
     names: Vec<Option<Names<'a>>>,
     row: Vec<Number>,
+    states_by_position: bool,
 }
 
 impl Reader<'_> {
@@ -116,7 +125,7 @@ impl Reader<'_> {
         for (state, rows) in game.outline(step).state_ids().zip(by_state) {
             let place =
                 |problem: Problem| place(problem.within(format!("state {}", quoted(&game.state_name(step, state)))));
-            let given = rows.filter(|rows| rows.kind() != Kind::Null);
+            let given = rows.filter(|rows| !rows.is_nothing());
             let mut rows = match given.map(|rows| rows.list_of(players.len(), "rows, one per player")).transpose() {
                 Ok(rows) => rows,
                 Err(mut problem) => {
@@ -149,6 +158,7 @@ impl Reader<'_> {
     fn by_state<'v>(&mut self, rule: Value<'v>, layer: usize) -> Result<Vec<Option<Value<'v>>>, Problem> {
         let (game, outline) = (self.game, self.game.outline(layer));
         if rule.kind() != Kind::Object {
+            self.states_by_position = true;
             let entries = rule.list_of(outline.states(), "entries, one per state, or an object keyed by state");
             return entries.map(|entries| entries.map(Some).collect()).map_err(|mut problem| {
                 problem.cause += AXES;
@@ -173,11 +183,14 @@ impl Reader<'_> {
 
 const AXES: &str = "; if the axes are transposed, their order is step, state, player, action";
 
-/// Reads a row into `out`, which is left empty if the row is missing.
+/// Reads a row into `out`, which is left empty if the row is missing, or is all NaN, as 0/0 gives for a state never
+/// seen.
 fn numbers(row: Option<Value<'_>>, out: &mut Vec<Number>) -> Result<(), Problem> {
     out.clear();
-    if let Some(row) = row.filter(|row| row.kind() != Kind::Null) {
-        for entry in row.list("a list of probabilities")? {
+    let Some(row) = row.filter(|row| !row.is_nothing()) else { return Ok(()) };
+    let entries = row.list("a list of probabilities")?;
+    if !entries.clone().all(Value::is_nothing) {
+        for entry in entries {
             out.push(entry.number()?);
         }
     }

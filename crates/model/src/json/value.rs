@@ -108,6 +108,16 @@ impl<'a> Value<'a> {
         Number::parse(&text).map_err(|problem| self.locate(problem))
     }
 
+    /// Whether this is NaN, also as text, or the `null` that pandas and JavaScript write for NaN.
+    pub fn is_nothing(self) -> bool {
+        match self.kind() {
+            Kind::Null => true,
+            Kind::Number => self.source() == "NaN",
+            Kind::Text => self.source().eq_ignore_ascii_case("\"nan\""),
+            _ => false,
+        }
+    }
+
     /// A whole number that is not negative.
     pub fn count(self, what: &str) -> Result<usize, Problem> {
         let value = self.number().map_err(|_| self.expected(what))?.to_rational();

@@ -91,3 +91,18 @@ fn a_brief_number_shows_where_it_was_cut() {
     }
     assert_eq!(brief(&Number::parse("1.00000000000000001").unwrap().to_rational()), "1.000000000…");
 }
+
+#[test]
+fn the_gcd_of_long_numbers_is_euclids() {
+    let mut random = Random(9);
+    for _ in 0..2_000 {
+        let [common, left, right] = [60, 300, 300].map(|most| parse_digits(&random.digits(most)).unwrap());
+        let (left, right) =
+            (&left * &common, &right * &common + if random.below(4) == 0 { &left * &common } else { BigUint::ZERO });
+        let (mut a, mut b) = (left.clone(), right.clone());
+        while !b.is_zero() {
+            (a, b) = (b.clone(), a % b);
+        }
+        assert_eq!(gcd(&left, &right), a);
+    }
+}

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use gapcert_model::{Objective, Problem, limits, quoted, suggestion};
 
+use crate::formats::table::header::is_passed_over;
 use crate::formats::table::labels::{Labels, numbers_of};
 use crate::formats::table::sheet::Sheet;
 
@@ -30,7 +31,9 @@ impl Columns {
     pub fn of(sheet: &Sheet<'_>) -> Result<Self, Problem> {
         let (mut single, mut seen) = ([None; 3], HashSet::new());
         let mut families: [Vec<(usize, String)>; 4] = Default::default();
-        for (column, name) in sheet.columns() {
+        let is_absent = |known: &&str| !sheet.columns().any(|(_, name)| name.eq_ignore_ascii_case(known));
+        let absent: Vec<&str> = SINGLE.into_iter().filter(is_absent).collect();
+        for (column, name) in sheet.columns().filter(|(_, name)| !is_passed_over(name)) {
             let (lower, (prefix, suffix)) = (name.to_lowercase(), name.split_once('_').unwrap_or(("", "")));
             let family = ["a", "u", "c", "phi"].iter().position(|known| prefix.eq_ignore_ascii_case(known));
             let fresh = if let Some(position) = SINGLE.iter().position(|known| *known == lower) {
@@ -39,12 +42,7 @@ impl Columns {
                 families[family].push((column, suffix.trim().into()));
                 seen.insert((family, suffix.trim()))
             } else {
-                let absent = |known: &&str| !sheet.columns().any(|(_, name)| name.eq_ignore_ascii_case(known));
-                let hint = if suggestion(name, SINGLE).is_empty() {
-                    "".into()
-                } else {
-                    suggestion(name, SINGLE.into_iter().filter(absent))
-                };
+                let hint = suggestion(name, absent.iter().copied());
                 if !hint.is_empty() {
                     return Err(sheet.problem(format!("unknown column {}{hint}", quoted(name))));
                 }
@@ -66,6 +64,12 @@ impl Columns {
         };
         let players = players(actions, &payoffs).map_err(|cause| sheet.problem(cause))?;
         Ok(Self { state, step, players, objective, to_state, chances })
+    }
+
+    pub fn is_used(&self, column: usize) -> bool {
+        [Some(self.state), self.step, self.to_state].contains(&Some(column))
+            || self.players.iter().any(|player| [player.action, player.payoff].contains(&column))
+            || self.chances.binary_search_by_key(&column, |chance| chance.0).is_ok()
     }
 
     /// Refuses a `phi_` column for a state that has no rows.

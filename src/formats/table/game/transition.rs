@@ -6,8 +6,9 @@ use gapcert_model::number::Number;
 use gapcert_model::{Distribution, Problem, Reading, StateId, quoted, suggestion};
 
 use super::columns::Columns;
+use crate::formats::table::decimals::Decimals;
 use crate::formats::table::labels::Labels;
-use crate::formats::table::sheet::{Decimals, Record};
+use crate::formats::table::record::Record;
 
 /// The states that may come next.
 pub struct Targets<'a> {
@@ -42,7 +43,9 @@ impl<'a> Targets<'a> {
         };
         let mut outcomes: Vec<(StateId, Number)> = Vec::new();
         for (name, cell) in cells {
-            let chance = decimals.number(cell, row.line).map_err(|p| p.within(format!("to {}", quoted(name))))?;
+            let in_text = self.columns.to_state.is_some();
+            let chance = if in_text { decimals.chance_in_text(cell) } else { decimals.number(cell, row.line) };
+            let chance = chance.map_err(|p| p.within(format!("to {}", quoted(name))))?;
             if !chance.is_zero() {
                 outcomes.push((self.find(name)?, chance));
             }
