@@ -27,31 +27,54 @@ pub struct Chain {
 impl Chain {
     /// `order` is that of a similar policy, if there is one.
     pub fn new(moves: &Moves, policy: &[u32], order: Option<Vec<u32>>) -> Self {
-        // The search jumps about, which is much quicker among the policy's rows alone.
-        let rows: Vec<_> =
-            policy.iter().enumerate().map(|(state, &choice)| moves.row(state, choice as usize)).collect();
-        let row = |state: u32| rows[state as usize];
-        let order = order.unwrap_or_else(|| leaving_order(moves.states, |state| row(state).0));
-        let mut positions = vec![0; moves.states];
-        order.iter().zip(0..).for_each(|(&state, position)| positions[state as usize] = position);
-        let entries = rows.iter().map(|row| row.0.len()).sum();
-        let (mut columns, mut chances) = (Vec::with_capacity(entries), Vec::with_capacity(entries));
+        // The search jumps about, which is much quicker in a copy of the policy's rows alone.
+        let mut chain = Self::unordered(moves, policy);
+        chain.order =
+            order.unwrap_or_else(|| leaving_order(moves.states, |state| &chain.columns[chain.entries(state)]));
+        chain.ordered()
+    }
+
+    /// The rows in the order of their states, with states for columns.
+    fn unordered(moves: &Moves, policy: &[u32]) -> Self {
+        let rows = || policy.iter().enumerate().map(|(state, &choice)| moves.row(state, choice as usize));
+        let most = rows().map(|row| row.0.len()).sum();
+        let (mut columns, mut chances, mut kept) = (vec![0; most], vec![0.0; most], 0);
         let (mut starts, mut factors) = (vec![0], Vec::with_capacity(moves.states));
-        for &state in &order {
-            let (own_columns, own_chances) = row(state);
-            let entries = own_columns.iter().zip(own_chances);
-            let stays: f64 = entries.clone().filter(|(column, _)| **column == state).map(|(_, chance)| chance).sum();
-            let factor = 1.0 / (1.0 - stays).max(f64::EPSILON);
-            for (&column, chance) in entries.filter(|(column, _)| **column != state) {
-                if let Some(&position) = positions.get(column as usize) {
-                    columns.push(position);
-                    chances.push(chance * factor);
-                }
+        for (state, (own_columns, own_chances)) in rows().enumerate() {
+            let mut stays = 0.0;
+            // Each entry is written, and the next one overwrites it unless it is kept. So no branch is guessed.
+            for (&column, &chance) in own_columns.iter().zip(own_chances) {
+                (columns[kept], chances[kept]) = (column, chance);
+                stays += chance * f64::from(column as usize == state);
+                kept += usize::from((column as usize != state) & ((column as usize) < moves.states));
             }
-            starts.push(columns.len());
-            factors.push(factor);
+            starts.push(kept);
+            factors.push(1.0 / (1.0 - stays).max(f64::EPSILON));
         }
-        Self { order, starts, columns, chances, factors }
+        columns.truncate(kept);
+        Self { order: Vec::new(), starts, columns, chances, factors }
+    }
+
+    fn entries(&self, row: u32) -> std::ops::Range<usize> {
+        self.starts[row as usize]..self.starts[row as usize + 1]
+    }
+
+    /// Moves each row to its position. Writing far and wide does not wait for memory, as reading would.
+    fn ordered(self) -> Self {
+        let (mut positions, mut starts) = (vec![0; self.order.len()], vec![0; self.starts.len()]);
+        for (&state, position) in self.order.iter().zip(0..) {
+            positions[state as usize] = position;
+            starts[position as usize + 1] = starts[position as usize] + self.entries(state).len();
+        }
+        let (mut columns, mut chances) = (vec![0; self.columns.len()], vec![0.0; self.columns.len()]);
+        let firsts: Vec<usize> = positions.iter().map(|&position| starts[position as usize]).collect();
+        for ((state, first), factor) in (0..).zip(firsts).zip(&self.factors) {
+            for (to, from) in (first..).zip(self.entries(state)) {
+                (columns[to], chances[to]) = (positions[self.columns[from] as usize], self.chances[from] * factor);
+            }
+        }
+        let factors = self.order.iter().map(|&state| self.factors[state as usize]).collect();
+        Self { order: self.order, starts, columns, chances, factors }
     }
 
     pub fn into_order(self) -> Vec<u32> {

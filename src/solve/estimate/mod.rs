@@ -8,6 +8,7 @@ mod builder;
 mod ending;
 mod gains;
 mod krylov;
+mod lanes;
 mod mean;
 mod noise;
 mod pairs;

@@ -6,6 +6,7 @@
 //! `krylov`.
 
 use super::krylov::Chain;
+use super::lanes::Lanes;
 use super::noise::per_step;
 use super::series::Series;
 use super::sweep::{Process, Range};
@@ -124,10 +125,19 @@ impl Settler<'_> {
     pub fn sweep(&self, settled: &mut Settled, steps: usize, is_enough: impl Fn(f64, usize) -> bool) {
         /// The residual is looked at after this many sweeps, as looking costs about a tenth of one.
         const BETWEEN_LOOKS: usize = 8;
+        /// Laying the rows out anew costs about as much as this many sweeps, so it waits until they have been needed.
+        const BEFORE_LANES: usize = 20;
         let (mut after, mut policy) = (settled.values.clone(), vec![0; self.process.moves.states]);
         settled.terms = self.process.terms();
+        let (first, mut lanes) = (settled.sweeps, None);
         while settled.sweeps < steps {
-            self.process.best(&settled.values, &mut after, &mut policy);
+            if settled.sweeps == first + BEFORE_LANES {
+                lanes = Lanes::new(self.process);
+            }
+            match &mut lanes {
+                Some(lanes) => lanes.best(&settled.values, &mut after),
+                None => self.process.best(&settled.values, &mut after, &mut policy),
+            }
             if settled.sweeps.is_multiple_of(BETWEEN_LOOKS) {
                 settled.residual = self.residual(&settled.values, &after);
                 // No cost is above 1, so this covers the steps until the next look.
