@@ -4,9 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use gapcert_model::{Actions, Game, Problem, Problems, Profiles, ReadOptions, Reading, Remarks, State, quoted};
-use unicode_normalization::UnicodeNormalization;
 
-use super::table::labels::{numbers_of, numeral};
+use super::table::labels::{folded, numbers_of, numeral};
 
 /// What a reader found. The checks that suit every format follow in [`Self::game`] and [`Self::list`].
 #[derive(Default)]
@@ -129,13 +128,13 @@ pub fn twins<'a>(what: &str, names: impl Iterator<Item = &'a str>) -> Option<Pro
 
 /// A name without what is easily typed or saved in two ways. A space between digits stays: `1 12` is not `11 2`.
 fn likeness(name: &str) -> String {
-    if let Some(number) = numeral(name.trim()) {
-        return number.to_string();
-    }
+    // A column of floats has `1.0` for `1`. Zeros in front stay, since `01` may be a history.
+    let as_float =
+        |whole: &&str| whole.len() < name.trim().len() && numeral(name.trim().trim_start_matches('-')).is_some();
+    let name = name.trim().split(['.', ',']).next().filter(|_| !name.contains('+')).filter(as_float).unwrap_or(name);
     let is_space = |letter: char| letter.is_whitespace() || matches!(letter, '\u{200b}'..='\u{200d}' | '\u{feff}');
-    let composed: String = if name.is_ascii() { name.to_lowercase() } else { name.to_lowercase().nfc().collect() };
     let mut likeness = String::new();
-    for word in composed.split(is_space) {
+    for word in folded(name).split(is_space) {
         let is_digit = |letter: char| letter.is_ascii_digit();
         if likeness.ends_with(is_digit) && word.starts_with(is_digit) {
             likeness.push(' ');
@@ -154,6 +153,10 @@ fn disorder(what: &str, names: &[&str]) -> Option<Problem> {
     let numbered = || Some(numbers_of(names.iter().copied())?.into_iter().map(|number| number as i128).collect());
     let numbers: Vec<i128> = names.iter().map(whole).collect::<Option<_>>().or_else(numbered)?;
     let at = numbers.windows(2).position(|pair| pair[0] > pair[1])?;
+    // Names such as `1` and `01` are not numbers.
+    if numbers.iter().collect::<HashSet<_>>().len() < numbers.len() {
+        return None;
+    }
     Some(Problem::new(format!(
         "the list gives {what} by position, and the game has {} before {}, out of the order of their numbers; put the \
          game's {what} in order, or give them by name in a table",

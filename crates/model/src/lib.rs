@@ -15,6 +15,7 @@ mod error;
 mod fingerprint;
 mod game;
 mod json;
+mod lehmer;
 #[doc(hidden)]
 pub mod limits;
 #[doc(hidden)]

@@ -3,7 +3,7 @@
 use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use crate::{Problem, limits, quoted};
+use crate::{Problem, lehmer, limits, quoted};
 
 /// An exact rational number.
 pub type Rational = num_rational::BigRational;
@@ -109,9 +109,9 @@ fn long(text: &str) -> Result<Rational, Problem> {
         Problem::new(format!("the exponent of {} is beyond the limit of ±{most}", quoted(text)))
     })?;
     let (up, down) = if direction == Sign::Minus { (0, size) } else { (size, 0) };
-    let ten = BigUint::from(10_u8);
-    let numerator = BigInt::from_biguint(sign, digits * ten.pow(up));
-    Ok(lowest_terms(numerator, ten.pow(down + fraction.len() as u32)))
+    let power_of_ten = |exponent: u32| BigUint::from(5_u8).pow(exponent) << exponent;
+    let numerator = BigInt::from_biguint(sign, digits * power_of_ten(up));
+    Ok(lowest_terms(numerator, power_of_ten(down + fraction.len() as u32)))
 }
 
 fn split_sign(text: &str) -> (Sign, &str) {
@@ -145,45 +145,17 @@ pub fn lowest_terms(numerator: BigInt, denominator: BigUint) -> Rational {
     Rational::new_raw(numerator / BigInt::from(common.clone()), (denominator / common).into())
 }
 
-/// The greatest common divisor, by Euclid with Lehmer's shortcut. One division settles operands of unequal length.
+/// The greatest common divisor, by Euclid. One division settles operands of unequal length.
 pub fn gcd(left: &BigUint, right: &BigUint) -> BigUint {
     let (mut larger, mut smaller) = (left.max(right).clone(), left.min(right).clone());
     while !smaller.is_zero() {
         if let (Some(larger), Some(smaller)) = (larger.to_u128(), smaller.to_u128()) {
             return gcd_short(larger, smaller).into();
         }
-        (larger, smaller) = after_leading_steps(larger, smaller);
-        if !smaller.is_zero() {
-            larger %= &smaller;
-            std::mem::swap(&mut larger, &mut smaller);
-        }
+        larger %= &smaller;
+        (larger, smaller) = lehmer::shorten(smaller, larger);
     }
     larger
-}
-
-/// Takes Euclid's steps on the leading bits alone, and applies them all at once. That drops about 60 bits for the
-/// price of a few steps. Each step is a matrix of determinant −1, so the divisors stay even if a quotient is off.
-fn after_leading_steps(larger: BigUint, smaller: BigUint) -> (BigUint, BigUint) {
-    // Leading parts are below 2^126 and stay at least 2^64, so no factor reaches 2^62.
-    let shift = larger.bits().saturating_sub(126);
-    let leading = |number: &BigUint| (number >> shift).to_i128().expect("126 bits fit");
-    let (mut above, mut below) = (leading(&larger), leading(&smaller));
-    let (mut first, mut second) = ([1, 0], [0, 1]);
-    while below >= 1 << 64 {
-        let quotient = above / below;
-        (above, below) = (below, above % below);
-        (first, second) = (second, [first[0] - quotient * second[0], first[1] - quotient * second[1]]);
-    }
-    if second == [0, 1] {
-        return (larger, smaller);
-    }
-    // The two factors of a row have opposite signs.
-    let combined = |factors: [i128; 2]| {
-        let (left, right) = (&larger * factors[0].unsigned_abs(), &smaller * factors[1].unsigned_abs());
-        if left >= right { left - right } else { right - left }
-    };
-    let (first, second) = (combined(first), combined(second));
-    if first >= second { (first, second) } else { (second, first) }
 }
 
 /// The least common multiple of two positive numbers.

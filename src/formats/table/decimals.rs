@@ -43,6 +43,15 @@ impl Decimals {
         Ok(number)
     }
 
+    /// A doubt if a cell that is read as a whole number, such as `1.000`, may be a thousand in this table.
+    pub fn thousand(&self, cell: &str) -> Option<Problem> {
+        let whole = cell.strip_suffix(".000").filter(|_| self.delimiter == b';')?;
+        let is_short = (1..=3).contains(&whole.len()) && whole.parse::<u16>().is_ok_and(|whole| whole > 0);
+        is_short.then(|| {
+            Problem::new(format!("{} is read as {whole}, but could have a separator of thousands", quoted(cell)))
+        })
+    }
+
     /// Reads a chance inside a cell's text. A spreadsheet leaves its mark as it was typed, whatever the other cells have.
     pub fn chance_in_text(&mut self, text: &str) -> Result<Number, Problem> {
         let (number, marked) = parse(text)?;
@@ -82,7 +91,7 @@ fn parse(cell: &str) -> Result<(Number, Option<Marked>), Problem> {
     }
     let mut number = Number::parse(&plain).map_err(|problem| match cell {
         "" => Problem::new("expected a number, found an empty cell"),
-        _ if plain.matches('.').count() > 1 => {
+        _ if plain.matches('.').count() > 1 && !plain.contains(char::is_alphabetic) => {
             Problem::new(format!("expected a number with no separators of thousands, found {}", quoted(cell)))
         }
         _ => problem,

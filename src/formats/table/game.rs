@@ -30,6 +30,7 @@ pub fn read_game(source: Source<'_>, options: &ReadOptions, doubts: &mut Doubts)
     let locate = sheet.locator();
     let spec = Columns::of(&sheet).and_then(|columns| {
         doubts.players_were_sorted = !columns.players.is_sorted_by_key(|player| player.action);
+        sheet.doubts.extend(columns::unread_setting(&sheet));
         let spec = spec(&mut sheet, &columns, &mut reading)?;
         doubts.found.extend(sheet.close()?.into_iter().map(&locate));
         Ok(spec)

@@ -4,11 +4,14 @@ use std::collections::HashMap;
 
 use gapcert_model::number::Number;
 use num_traits::ToPrimitive;
+use unicode_normalization::UnicodeNormalization;
 
 /// A whole number, also as a column of floats has it: `3`, `3.0` or `3.000e+00`.
 pub fn numeral(cell: &str) -> Option<usize> {
-    // The shortest has five characters and NumPy's default has 24. Far longer ones would take time for nothing.
-    if (5..=64).contains(&cell.len()) && cell.starts_with(|first: char| first.is_ascii_digit()) && cell.contains('+') {
+    if cell.contains('+')
+        && cell.starts_with(|first: char| first.is_ascii_digit())
+        && is_decimal(&cell.replace(',', "."))
+    {
         let value = Number::parse(&cell.replace(',', ".")).ok()?.to_rational();
         return value.numer().to_usize().filter(|_| value.is_integer());
     }
@@ -16,7 +19,7 @@ pub fn numeral(cell: &str) -> Option<usize> {
     // `1,000` may be a thousand.
     let plain = whole.bytes().all(|byte| byte.is_ascii_digit())
         && fraction.bytes().all(|byte| byte == b'0')
-        && (fraction.len() != 3 || whole == "0");
+        && (fraction.len() != 3 || whole == "0" || cell.contains('.'));
     whole.parse().ok().filter(|_| plain)
 }
 
@@ -25,7 +28,7 @@ pub fn is_counting<'a>(names: impl IntoIterator<Item = &'a str>) -> bool {
     names.into_iter().enumerate().all(|(index, name)| numeral(name.trim()) == Some(index))
 }
 
-/// Finds a name as written, or else in any letter case or spelling of a whole number, if only one fits.
+/// Finds a name as written, or else in any letter case or spelling of a number, if only one fits.
 pub struct Labels {
     /// `None` marks a name that two share.
     exact: HashMap<String, Option<usize>>,
@@ -34,7 +37,25 @@ pub struct Labels {
 
 /// A cell may have lost an apostrophe in front, as one that keeps a name from being a formula.
 fn loose(name: &str) -> String {
-    numeral(name).map_or_else(|| name.trim_start_matches('\'').to_lowercase(), |number| number.to_string())
+    let other = || match Some(name).filter(|name| is_decimal(name)).map(Number::parse) {
+        Some(Ok(number)) => number.to_rational().to_string(),
+        _ => folded(name.trim_start_matches('\'')),
+    };
+    numeral(name).map_or_else(other, |number| number.to_string())
+}
+
+/// Whether a name could be a float as a program prints one, such as `-1.0` or `2.50e-01`. Those are short.
+fn is_decimal(name: &str) -> bool {
+    let exponent = name.split_once(['e', 'E']).map_or("+0", |(_, exponent)| exponent);
+    name.len() <= 64
+        && (2..=3).contains(&exponent.len())
+        && exponent.starts_with(['+', '-'])
+        && name.bytes().all(|byte| b"0123456789.+-eE".contains(&byte))
+}
+
+/// A name in lower case, and in one of the forms that Unicode has for its letters.
+pub fn folded(name: &str) -> String {
+    if name.is_ascii() { name.to_ascii_lowercase() } else { name.nfkc().collect::<String>().to_lowercase() }
 }
 
 impl Labels {

@@ -36,7 +36,7 @@ pub fn read_profiles(
     let (names, mut reading) = (ActionNames::of(game), Reading::new(options));
     let mut sheet = Sheet::open(source, Wanted::List(&|name| names.in_column(name).is_some()))?;
     let profiles = entries(game, &mut sheet, &names, &mut reading).and_then(|entries| {
-        doubts.found.extend(sheet.close()?);
+        doubts.found.extend(sheet.close()?.into_iter().chain(entries.doubt.clone()));
         doubts.found.extend(twins("profiles", entries.profiles.names.iter().map(String::as_str)));
         list(game, &entries, options, &mut reading, doubts)
     });
@@ -54,6 +54,7 @@ fn entries(
 ) -> Result<Entries, Problem> {
     let columns = Columns::of(sheet, game, names)?;
     let (mut entries, mut record) = (Entries::default(), Record::default());
+    entries.is_wide = !columns.actions.is_empty();
     while sheet.next(&mut record)? {
         entries.add(sheet, &record, &columns, names).or_else(|problem| reading.note(problem.on_line(record.line)))?;
     }
@@ -72,8 +73,7 @@ fn list(
     reading: &mut Reading,
     doubts: &mut Doubts,
 ) -> Result<Vec<Profile>, Problem> {
-    let has_tail = entries.wholes.iter().any(|whole| whole.uniform_tail);
-    let slots = sites::resolve(game, (&entries.sites, &entries.labels), has_tail, options, reading, doubts)?;
+    let slots = sites::resolve(game, entries, options, reading, doubts)?;
     let mut by_profile: Vec<Vec<(Slot, &Entry)>> = vec![Vec::new(); entries.wholes.len()];
     for entry in &entries.all {
         by_profile[entry.profile].extend(slots[entry.site].map(|slot| (slot, entry)));

@@ -58,8 +58,7 @@ impl Rows for Spaced<'_> {
                     cells
                 }
             };
-            // NumPy has no separators of thousands, so 1.000 is 1.
-            record.cells = cells.into_iter().map(str::trim).map(without_zero_places).collect();
+            record.cells = cells.into_iter().map(str::trim).collect();
             record.line = index + 1;
             if record.filled().next().is_some() {
                 return Ok(true);
@@ -71,8 +70,4 @@ impl Rows for Spaced<'_> {
 
 fn is_number(cell: &str) -> bool {
     cell.trim().parse::<f64>().is_ok()
-}
-
-fn without_zero_places(cell: &str) -> &str {
-    cell.strip_suffix(".000").filter(|whole| whole.parse::<i64>().is_ok()).unwrap_or(cell)
 }

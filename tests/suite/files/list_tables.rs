@@ -50,6 +50,9 @@ fn states_players_and_actions_may_be_named_in_any_letter_case() {
             cells.clear();
         }
     }));
+    is_weather_list(rows(|cells| {
+        cells[3] = ["calm", "storm", "e\u{301}clair"][cells[3].parse::<usize>().unwrap()].into()
+    }));
     is_weather_list(rows(|cells| cells[4] = format!("agent_{}", cells[4])));
 }
 

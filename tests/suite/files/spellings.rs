@@ -151,3 +151,13 @@ fn a_foreign_file_is_named_with_the_way_to_convert_it() {
         refused(list(&meet(), start), &parts);
     }
 }
+
+#[test]
+fn a_name_that_is_a_number_matches_in_any_spelling() {
+    let game = game("state,a_p,u_p,to_state\ndelta,,0,\ns,-1.0,0,\ns,0.250,0,\ns,7.000,0,\n").unwrap();
+    let twin = r#"{"tail": [[[0.2, 0.3, 0.5]]]}"#;
+    is_same_list(&game, "action,p\n7,0.5\n-1,0.2\n2.5e-01,0.3\n", twin);
+    is_same_list(&game, "state,7.0,0.25,-1.000e+00\ns,0.5,0.3,0.2\n", twin);
+    is_same_list(&meet(), "player,action,p\n0.000,0.000,0.250\n0.000,1.000,0.750\n1.000,2.000,1.000\n", TWIN);
+    warned(list(&meet(), "player;action;p\n0;0;1\n1;2.000;1\n").unwrap().warnings(), &["line 3", "is read as 2"]);
+}

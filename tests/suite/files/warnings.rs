@@ -214,3 +214,40 @@ fn the_instances_get_no_warning() {
         }
     }
 }
+
+#[test]
+fn numbered_actions_that_some_state_lacks_are_names_or_are_warned_of() {
+    let masked = game("state,a_p,u_p,to_state\ndelta,,0.5,\nA,0,0,B\nA,1,0,B\nA,2,0,B\nB,1,0,B\nB,2,1,B\n").unwrap();
+    let rows = |table: &str| list(&masked, table).unwrap();
+    let (named, positional) = (r#"{"tail": [[[1, 0, 0]], [[1, 0]]]}"#, r#"{"tail": [[[1, 0, 0]], [[0, 1]]]}"#);
+    let wide = rows("state,0,1,2\nA,1,,\nB,,1,\n");
+    assert_eq!(wide.all(), rows(named).all());
+    warned(wide.warnings(), &["read as a name"]);
+    let long = rows("state,action,p\nA,0,1\nB,0,0\nB,1,1\nB,2,0\n");
+    assert_eq!(long.all(), rows(positional).all());
+    warned(long.warnings(), &["read as a position from 0", "drop those rows"]);
+    for table in ["state,0,1,2\nA,1,0,0\nB,0,0,1\n", "state,action,p\nA,0,1\nB,0,0\nB,2,1\n"] {
+        is_same_list(&masked, table, positional);
+    }
+}
+
+#[test]
+fn count_from_is_never_overruled_by_names_in_silence() {
+    let shuffled = game(DISORDERED).unwrap();
+    refused(counted(&shuffled, "action,p\n0,1\n", 1), &["action column cannot count from 1"]);
+    let priced = game(DISORDERED.replace("s,1,", "s,10,").replace("s,0,", "s,20,")).unwrap();
+    warned(counted(&priced, "action,p\n20,1\n", 0).unwrap().warnings(), &["read as names"]);
+}
+
+#[test]
+fn a_column_that_is_named_like_a_setting_is_warned_of() {
+    let table = "state,a_p,u_p,to_state,Horizon\ndelta,,0.9,,3\ns,x,1,s,3\n";
+    warned(game(table).unwrap().warnings(), &["line 1", "\"Horizon\" is not read", "\"horizon\" row"]);
+}
+
+#[test]
+fn histories_of_digits_are_not_numbers() {
+    let histories = game("state,a_p,u_p,to_state\ndelta,,0,\n0,,1,\n1,x,1,0\n00,x,1,\n01,x,1,\n").unwrap();
+    assert!(histories.warnings().is_empty());
+    assert!(list(&histories, r#"{"tail": [[[1]], [[1]], [[1]], [[1]]]}"#).unwrap().warnings().is_empty());
+}

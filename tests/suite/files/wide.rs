@@ -31,6 +31,8 @@ fn columns_may_be_names_that_only_some_players_have() {
         is_same_list(&named(), format!("player,x,p,low,high\n{rows}"), twin);
         is_same_list(&named(), format!("agent,a_x,a_p,a_LOW,a_high\n{rows}"), twin);
     }
+    is_same_list(&named(), "player,X,P,High\nann,0.25,0.75,\nbob,0.5,,0.5\n", twin);
+    is_same_list(&named(), "X,player,x,p,high\n1,ann,0.25,0.75,\n2,bob,0.5,,0.5\n", twin);
     is_same_list(&named(), "player,0,1,2\nann,0.25,0.75,\nbob,0,0.5,0.5\n", twin);
 }
 

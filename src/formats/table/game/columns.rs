@@ -112,3 +112,18 @@ fn players(actions: Vec<(usize, String)>, payoffs: &[(usize, String)]) -> Result
     numbered.sort_by_key(|(number, _)| *number);
     Ok(numbered.into_iter().map(|(_, player)| player).collect())
 }
+
+/// A doubt if a column of the user's own is named as if it changed the game.
+pub fn unread_setting(sheet: &Sheet<'_>) -> Option<Problem> {
+    sheet.columns().find_map(|(_, name)| {
+        let instead = match name.to_lowercase().as_str() {
+            "horizon" => "a finite horizon needs a \"horizon\" row",
+            "initial" | "start" => "play starts at the first state, or as an \"initial\" row says",
+            "delta" | "discount" | "gamma" => "the discount is that of the \"delta\" row",
+            "layer" => "a layered game needs a column \"step\"",
+            "done" | "terminal" | "terminated" => "play ends where a row has no transition",
+            _ => return None,
+        };
+        Some(sheet.problem(format!("the column {} is not read; {instead}", quoted(name))))
+    })
+}

@@ -8,7 +8,7 @@ use gapcert_model::{Distribution, Problem, Reading, StateId, quoted, suggestion}
 use super::columns::Columns;
 use crate::formats::table::decimals::Decimals;
 use crate::formats::table::labels::Labels;
-use crate::formats::table::record::Record;
+use crate::formats::table::record::{Record, is_blank};
 
 /// The states that may come next.
 pub struct Targets<'a> {
@@ -105,6 +105,7 @@ impl<'a> Targets<'a> {
         self.labels.find(name).map(StateId).ok_or_else(|| {
             let hint = match self.suggestions.replace(self.suggestions.get().saturating_sub(1)) {
                 _ if self.names.is_empty() => "; play ends after the last step".into(),
+                _ if is_blank(name) => "; where play ends, leave the cell empty".into(),
                 0 => String::new(),
                 _ => suggestion(name, self.names.iter().map(String::as_str)),
             };

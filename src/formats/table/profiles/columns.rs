@@ -1,7 +1,7 @@
 //! The header of a list's table. A long table has the columns `action` and `probability`, and a wide one has a column
 //! for each action instead.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use gapcert_model::{Actions, Game, Problem, quoted, suggestion};
 
@@ -21,23 +21,28 @@ const PREFIXES: [&str; 7] = ["action", "probability", "prob", "pi", "a", "p", "x
 pub struct ActionNames<'a> {
     exact: HashSet<&'a str>,
     labels: Labels,
+    /// If some actions are named by numbers, those below this are too: a table's 0, 1, 2 are kept as a count.
+    counted: usize,
 }
 
 impl<'a> ActionNames<'a> {
     pub fn of(game: &'a Game) -> Self {
-        let (mut lists, mut exact) = (HashSet::new(), HashSet::new());
+        let (mut lists, mut exact, mut most) = (HashSet::new(), HashSet::new(), 0);
         for actions in game.trees().into_iter().flatten().flatten().flat_map(|state| &*state.actions) {
-            if let Actions::Named(names) = actions
-                && lists.insert(names.as_ptr())
-            {
-                exact.extend(names.iter().map(|name| name.trim()));
+            match actions {
+                Actions::Named(names) if lists.insert(names.as_ptr()) => {
+                    exact.extend(names.iter().map(|name| name.trim()))
+                }
+                Actions::Named(_) => {}
+                Actions::Count(count) => most = most.max(*count),
             }
         }
-        Self { labels: Labels::new(exact.iter().copied()), exact }
+        let counted = if exact.iter().any(|name| numeral(name).is_some()) { most } else { 0 };
+        Self { labels: Labels::new(exact.iter().copied()), exact, counted }
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.labels.has(name)
+        self.labels.has(name) || numeral(name).is_some_and(|number| number < self.counted)
     }
 
     /// The name or the number of the action that a column stands for.
@@ -63,27 +68,36 @@ impl Columns {
     pub fn of(sheet: &Sheet<'_>, game: &Game, names: &ActionNames<'_>) -> Result<Self, Problem> {
         let has = |key: usize| sheet.columns().any(|(_, name)| list_column(name) == Some(key));
         let could_be_wide = !(has(ACTION) && has(PROBABILITY));
-        let (mut keys, mut actions, mut labels) = ([None; 7], Vec::new(), HashSet::new());
+        let all = Labels::new(sheet.columns().map(|(_, name)| name));
+        let (mut keys, mut actions, mut labels) = ([None; 7], Vec::new(), HashMap::new());
         for (column, name) in sheet.columns() {
             let key = list_column(name);
-            // An action may be called `x` or `p`, as other columns are.
+            // An action may be called `x` or `p`, as other columns are. R's index `X` may stand beside an action `x`.
+            let is_named = || {
+                names.exact.contains(name) || (names.labels.has(name) && all.find(&name.to_lowercase()) == Some(column))
+            };
             let action = match key {
                 _ if !could_be_wide => None,
-                Some(ACTION | PROBABILITY) | None if names.exact.contains(name) && !name.is_empty() => Some(name),
+                Some(ACTION | PROBABILITY) | None if !name.is_empty() && is_named() => Some(name),
                 None if !is_passed_over(name) => names.in_column(name),
                 _ => None,
             };
-            let (twice, name) = match (action, key) {
+            let earlier = match (action, key) {
                 (Some(action), _) => {
                     actions.push((column, action.to_owned()));
-                    (!labels.insert(action), name)
+                    labels.insert(action, column)
                 }
-                (None, Some(key)) => (keys[key].replace(column).is_some(), LIST_COLUMNS[key][0]),
+                (None, Some(key)) => keys[key].replace(column),
                 (None, None) if is_passed_over(name) => continue,
                 (None, None) => return Err(sheet.problem(unknown(name, could_be_wide.then_some(names)))),
             };
-            if twice {
-                return Err(sheet.problem(format!("the column {} is given twice", quoted(name))));
+            if let Some((_, first)) = earlier.and_then(|earlier| sheet.columns().nth(earlier)) {
+                let what = quoted(action.or(key.map(|key| LIST_COLUMNS[key][0])).unwrap_or(name));
+                return Err(sheet.problem(format!(
+                    "the column {what} is given twice, as {} and as {}",
+                    quoted(first),
+                    quoted(name)
+                )));
             }
         }
         let is_long = actions.is_empty() || has_either(&keys);

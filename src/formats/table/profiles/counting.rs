@@ -53,17 +53,21 @@ pub struct Way {
     pub base: usize,
 }
 
+const NAMES: Way = Way { by_name: true, base: 0 };
+
 impl Question<'_> {
     pub fn answer(&self, way: Way) -> Option<usize> {
         if self.cell.is_empty() {
             return (self.choices.count == 1).then_some(0);
         }
-        match self.number {
+        let found = match self.number {
             Some(number) if !way.by_name || self.choices.names.is_empty() => {
-                number.checked_sub(way.base).filter(|&position| position < self.bound)
+                let position = number.checked_sub(way.base).filter(|&position| position < self.bound);
+                position.or((self.may_be_foreign && way == NAMES).then_some(PADDING))
             }
             _ => self.choices.labels.find(self.cell).or(self.may_be_foreign.then_some(PADDING)),
-        }
+        };
+        found.map(|position| if position < self.choices.count { position } else { PADDING })
     }
 
     /// Whether the answer is a position that the cell's own name does not give.
@@ -80,7 +84,10 @@ pub struct Counting {
     needed: bool,
     /// The columns that can count only the other way, and a line that shows it.
     contrary: Vec<(&'static str, usize)>,
-    pub doubts: Vec<Problem>,
+    /// The columns of numbers that fit only as names, and a line that shows it.
+    only_named: Vec<(&'static str, usize)>,
+    is_wide: bool,
+    doubts: Vec<Problem>,
 }
 
 pub fn ask(column: &str) -> Problem {
@@ -88,8 +95,16 @@ pub fn ask(column: &str) -> Problem {
 }
 
 impl Counting {
-    pub fn new(stated: Option<usize>) -> Self {
-        Self { stated, agreed: false, needed: false, contrary: Vec::new(), doubts: Vec::new() }
+    pub fn new(stated: Option<usize>, is_wide: bool) -> Self {
+        Self {
+            stated,
+            agreed: false,
+            needed: false,
+            contrary: Vec::new(),
+            only_named: Vec::new(),
+            is_wide,
+            doubts: Vec::new(),
+        }
     }
 
     /// Records that the cell on `line` shows a column to count from `base`.
@@ -108,6 +123,33 @@ impl Counting {
 
     /// The way to read a column. If none fits, it is the one with the fewest faults.
     pub fn way(&mut self, column: &'static str, questions: &mut [Question<'_>]) -> Result<Way, Problem> {
+        if self.is_wide {
+            return self.fitting_way(column, questions);
+        }
+        // A long table has no need to name an action that a state lacks, so such a row speaks for positions. But it
+        // may be a wide table that was melted.
+        let as_names: Option<Vec<usize>> = questions.iter().map(|own| own.answer(NAMES)).collect();
+        let foreign: Vec<bool> = questions.iter_mut().map(|own| std::mem::take(&mut own.may_be_foreign)).collect();
+        let way = self.fitting_way(column, questions)?;
+        let Some(as_names) = as_names.filter(|_| foreign.contains(&true)) else { return Ok(way) };
+        if questions.iter().any(|own| own.answer(way).is_none()) {
+            questions.iter_mut().zip(foreign).for_each(|(own, foreign)| own.may_be_foreign = foreign);
+            return self.fitting_way(column, questions);
+        }
+        let differing = questions.iter().zip(as_names).find(|(own, named)| own.answer(way) != Some(*named));
+        if let Some((question, _)) = differing.filter(|_| !way.by_name && self.stated.is_none()) {
+            let cause = format!(
+                "the {column} {} is read as a position from {base}, but without its rows of 0 the column fits the game's \
+                 names, which mean something else; for names drop those rows, and for positions pass --count-from {base}",
+                quoted(question.cell),
+                base = way.base
+            );
+            self.doubts.push(Problem::new(cause).on_line(question.line));
+        }
+        Ok(way)
+    }
+
+    fn fitting_way(&mut self, column: &'static str, questions: &mut [Question<'_>]) -> Result<Way, Problem> {
         let ways = [(true, 0), (true, 1), (false, 0), (false, 1)].map(|(by_name, base)| Way { by_name, base });
         let misses = |questions: &[Question<'_>], way| questions.iter().filter(|own| own.answer(way).is_none()).count();
         let has_words = questions.iter().any(|own| !own.cell.is_empty() && numeral(own.cell).is_none());
@@ -137,7 +179,7 @@ impl Counting {
             if let Some((other, question)) = rival(best) {
                 let cause = format!(
                     "the {column} {} is read as a name, but the column also fits positions from {base}, which mean \
-                     something else; for positions pass --count-from {base}",
+                     something else; for positions pass --count-from {base}, and for names make the two agree",
                     quoted(question.cell),
                     base = other.base
                 );
@@ -145,22 +187,20 @@ impl Counting {
             }
             return Ok(best);
         };
-        let told = [false, true].map(|by_name| Way { by_name, base }).into_iter().find(|&way| fits(way));
-        // Names such as 1, 2, 3 that fit only as positions from 1 count from 1, whichever they are.
-        let other = Way { by_name: false, base: 1 - base };
-        match told.filter(|&way| !way.by_name || !fits(other) || differs(way, other).is_some()) {
-            Some(way) => {
-                self.agreed |= !way.by_name;
-                self.needed |= rival(way).is_some();
-                Ok(way)
-            }
-            None => {
-                let stated = Way { by_name: false, base };
-                let witness = questions.iter().find(|own| own.answer(stated).is_none());
-                self.shown(column, 1 - base, witness.map_or(0, |own| own.line));
-                Ok(best)
-            }
+        let [stated, other] = [base, 1 - base].map(|base| Way { by_name: false, base });
+        let Some(witness) = questions.iter().find(|own| own.answer(stated).is_none()) else {
+            self.agreed = true;
+            self.needed |= rival(stated).is_some();
+            return Ok(stated);
+        };
+        let named = Way { by_name: true, base };
+        if fits(other) || !fits(named) {
+            self.shown(column, 1 - base, witness.line);
+            return Ok(if fits(named) { named } else { best });
         }
+        self.needed |= rival(named).is_some();
+        self.only_named.push((column, witness.line));
+        Ok(named)
     }
 
     /// Refuses a table that contradicts `--count-from`, unless it mixes the two ways: steps and players often count
@@ -175,6 +215,12 @@ impl Counting {
                 return Err(Problem::new(cause).on_line(line));
             }
             let cause = format!("{cannot}; it is read from {other}, and the flag holds for the other columns");
+            self.doubts.push(Problem::new(cause).on_line(line));
+        }
+        for (column, line) in self.only_named.into_iter().filter(|_| !self.needed) {
+            let cause = format!(
+                "the {column} column does not fit as positions, whatever --count-from says, and is read as names"
+            );
             self.doubts.push(Problem::new(cause).on_line(line));
         }
         Ok(self.doubts)

@@ -35,6 +35,9 @@ pub struct Entries {
     pub sites: Vec<Site>,
     known_sites: FxHashMap<([usize; 4], bool), usize>,
     pub all: Vec<Entry>,
+    pub is_wide: bool,
+    /// The first doubt about a label.
+    pub doubt: Option<Problem>,
 }
 
 impl Entries {
@@ -49,7 +52,7 @@ impl Entries {
         sheet.check_cells(record, |column| columns.is_used(column))?;
         let (cells, line) = (columns.keys.map(|column| column.map_or("", |column| record.cell(column))), record.line);
         let [profile, step, state, player, action, probability, weight] = cells;
-        let is_wide = !columns.actions.is_empty();
+        let is_wide = self.is_wide;
         let chances = || {
             let wide = columns.actions.iter().map(|(column, action)| (action.as_str(), record.cell(*column)));
             wide.chain((!is_wide).then_some((action, probability)))
@@ -64,6 +67,9 @@ impl Entries {
         let mut needed = (0..if uniform { 1 } else { ACTION }).filter(|&key| columns.keys[key].is_some());
         if let Some(key) = needed.find(|&key| cells[key].is_empty()) {
             return Err(Problem::new(format!("the cell of the column {:?} is empty", LIST_COLUMNS[key][0])));
+        }
+        if self.doubt.is_none() {
+            self.doubt = cells[..=ACTION].iter().find_map(|cell| Some(sheet.decimals.thousand(cell)?.on_line(line)));
         }
         let profile = self.profiles.position(profile);
         self.wholes.resize_with(self.profiles.names.len(), Whole::default);
@@ -87,12 +93,7 @@ impl Entries {
             let labels = [place[0], place[1], place[2], self.labels[3].position(action)];
             let may_pad = probability.as_ref().is_none_or(Number::is_zero);
             let site = *self.known_sites.entry((labels, may_pad)).or_insert_with(|| {
-                self.sites.push(Site {
-                    labels,
-                    may_pad,
-                    may_be_foreign: is_wide && may_pad && names.has(action),
-                    line,
-                });
+                self.sites.push(Site { labels, may_pad, may_be_foreign: may_pad && names.has(action), line });
                 self.sites.len() - 1
             });
             self.all.push(Entry { profile, site, line, probability });

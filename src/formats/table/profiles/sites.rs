@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use gapcert_model::{Actions, Game, Problem, ReadOptions, Reading, StateId, limits, quoted, suggestion};
 
 use super::counting::{Choices, Counting, Question, ask};
+use super::entries::Entries;
 use crate::formats::doubts::{Doubts, Positional};
-use crate::formats::table::labels::{Labels, Seen, numeral};
+use crate::formats::table::labels::{Labels, numeral};
 
 /// The step of a rule that is played after the listed ones.
 pub const TAIL: usize = usize::MAX;
@@ -16,7 +17,7 @@ pub struct Site {
     pub labels: [usize; 4],
     /// The probability is 0 or NaN, so the row may be padding for a state or an action that does not exist.
     pub may_pad: bool,
-    /// It is padding in a wide table, under the name of an action that some state has.
+    /// It may be padding under the name of an action that some state has.
     pub may_be_foreign: bool,
     /// Where it first appears.
     pub line: usize,
@@ -42,14 +43,15 @@ struct Resolver<'a> {
 /// The slot of each site, or `None` for padding.
 pub fn resolve(
     game: &Game,
-    (sites, labels): (&[Site], &[Seen; 4]),
-    has_tail: bool,
+    entries: &Entries,
     options: &ReadOptions,
     reading: &mut Reading,
     doubts: &mut Doubts,
 ) -> Result<Vec<Option<Slot>>, Problem> {
+    let Entries { sites, labels, .. } = entries;
+    let has_tail = entries.wholes.iter().any(|whole| whole.uniform_tail);
     let slots = vec![Some(Slot::default()); sites.len()];
-    let counting = Counting::new(options.counts_from_one.map(usize::from));
+    let counting = Counting::new(options.counts_from_one.map(usize::from), entries.is_wide);
     let mut resolver = Resolver { sites, slots, counting, reading };
     let cell = |site: &Site, column: usize| labels[column].names[site.labels[column]].as_str();
     resolver.steps(game, has_tail, |site| (cell(site, 0), cell(site, 1)))?;
