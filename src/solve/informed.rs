@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::budget::{Budget, Limit};
 use super::deviator::{Deviator, Move, Phase, Site};
 use super::estimate::Ending;
-use super::induction::{Advantages, Induction, Values, cost_scale};
+use super::induction::{Advantages, Induction, Start, Values, cost_scale};
 use super::list::List;
 use super::payoffs::{Cell, Payoffs};
 use super::reach::{Timetable, peel};
@@ -113,6 +113,8 @@ impl Informed {
         {
             let unrolled = self.timetable.unrolled(game, depth);
             self.tail_values = restrict(&self.tail_values, &self.timetable, &unrolled);
+            // A tail at the first step had slots for all states there, and now only the initial ones have any.
+            self.floats.start = Start::new(game, unrolled.at(0));
             self.floats.timetable = unrolled;
         }
     }

@@ -138,3 +138,28 @@ fn tails_that_differ_are_enclosed_at_a_discount_near_1() {
     let [lower, upper] = ["lower", "upper"].map(|end| number(report["gap"][end].as_str().unwrap()));
     assert!(lower <= &gap + number("1e-4") && gap <= upper + number("1e-4"), "{report}");
 }
+
+/// One action ends play at once, so every path soon closes, and the tail is moved to a later step.
+#[test]
+fn the_order_of_the_states_changes_no_gap_when_a_tail_is_unrolled() {
+    let state = |name: &str, costs: serde_json::Value, onward: [serde_json::Value; 2]| json!({"name": name, "costs": costs, "next": [[null, onward[0]], [null, onward[1]]]});
+    let mut states = [
+        state("far", json!([[["-5/3", -0.5], [6, "-2/3"]], [[-0.7, 0.8], [3, "-4/3"]]]), [json!("far"), json!("near")]),
+        state(
+            "near",
+            json!([[["4/3", -1], [-0.9, 2]], [["-7/3", 0.6], [1, "-8/3"]]]),
+            [json!({"far": "2/7", "near": "5/7"}), json!("far")],
+        ),
+    ];
+    let list = json!([{"tail": {"far": [[0, 1], ["1/3", "2/3"]], "near": [[1, 0], ["1/3", "2/3"]]}},
+        {"tail": {"far": [[0.5, 0.5], [0, 1]], "near": [[0, 1], [0, 1]]}}]);
+    let reports = [(); 2].map(|()| {
+        states.reverse();
+        let game = json!({"players": [{"actions": 2}, {"actions": 2}], "horizon": "infinite", "discount": 0.1, "initial": "near", "states": states});
+        let sandbox = crate::sandbox::Sandbox::new();
+        sandbox.write("game.json", game.to_string()).write("list.json", list.to_string());
+        sandbox.run("certify game.json list.json --tolerance 1e-9 --verify --json").exits(0).json()
+    });
+    let end = |report: usize, end: &str| number(reports[report]["gap"][end].as_str().unwrap());
+    assert!(end(0, "lower") <= end(1, "upper") && end(1, "lower") <= end(0, "upper"));
+}

@@ -26,11 +26,11 @@ pub(crate) fn check<'c>(seat: Seat<'_>, counts: &'c [Vec<u64>]) -> Checked<Vec<&
     seat.pack()?;
     let sweep = seat.sweep_work(0);
     for (class, &member) in classes.members.iter().enumerate() {
-        seat.work.spend(&[sweep])?;
+        seat.work.spend(&[sweep]).and_then(|()| seat.charge_rows(seat.profiles[member], tail..tail + 1))?;
         check_counts(seat, seat.profiles[member], tail, class, &counts[class])?;
     }
     for (profile, &class) in seat.profiles.iter().zip(&classes.class_of) {
-        seat.work.spend(&[sweep, tail + 1])?;
+        seat.work.spend(&[sweep, tail + 1]).and_then(|()| seat.charge_rows(profile, 0..tail + 1))?;
         check_rest(seat, profile, tail, class, &counts[class])?;
     }
     Ok(classes.class_of.iter().map(|&class| &counts[class][..]).collect())
@@ -135,5 +135,27 @@ impl Seat<'_> {
             .map(|state| 100 + 30 * tables.outline().counts(state).iter().sum::<usize>())
             .sum();
         rounded::terms(tables, self.player).saturating_mul(20 + 4 * tables.longest_fraction()).saturating_add(rows)
+    }
+
+    /// Charges for the long rows of a profile at these steps, each of whose entries takes a long division.
+    pub fn charge_rows(&self, profile: &Profile, steps: std::ops::Range<usize>) -> Checked {
+        // The steps after the listed ones have one rule.
+        let listed = profile.layers.len().clamp(steps.start, steps.end);
+        let repeated = (listed < steps.end).then_some((listed, steps.end - listed));
+        for (step, repeats) in (steps.start..listed).map(|step| (step, 1)).chain(repeated) {
+            let Some(rule) = profile.rule(step) else { continue };
+            for state in self.game.outline(step).state_ids() {
+                for row in self.game.player_ids().map(|player| rule.row(state, player)) {
+                    // `sweep_work` covers two words.
+                    self.work.spend(&[
+                        repeats,
+                        row.actions(),
+                        row.denominator().limbs().len().saturating_sub(2),
+                        20,
+                    ])?;
+                }
+            }
+        }
+        Ok(())
     }
 }

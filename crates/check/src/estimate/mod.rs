@@ -146,7 +146,7 @@ impl<'a> Mean<'a> {
             records,
         };
         let runs: Vec<Run<'a>> = classes.members.iter().map(run).collect();
-        charge(seat, &runs[0], runs.len())?;
+        charge(seat, &runs)?;
         let stretch = match seat.tail {
             None => Stretch::Steps(remaining - sweeps),
             Some(_) if steps.is_empty() => Stretch::Forever,
@@ -181,10 +181,10 @@ impl<'a> Mean<'a> {
     }
 }
 
-/// Charges for `count` runs like this one.
-fn charge(seat: Seat<'_>, run: &Run<'_>, count: usize) -> Checked {
-    let (game, work) = (seat.game, seat.work);
-    // A far unit makes every cost a long number while it is rounded, and so does a long row or discount.
+/// Charges for runs that differ only in their profiles.
+fn charge(seat: Seat<'_>, runs: &[Run<'_>]) -> Checked {
+    let (game, work, run, count) = (seat.game, seat.work, &runs[0], runs.len());
+    // A far unit makes every cost a long number while it is rounded, and so does a long discount.
     let long = 1 + run.unit.unsigned_abs() as usize / 512;
     let discount = CALL + game.discount().denom().bits() as usize / 16;
     let sweeps = match run.rest {
@@ -203,6 +203,7 @@ fn charge(seat: Seat<'_>, run: &Run<'_>, count: usize) -> Checked {
             work.keep(&[count, repeats + sweeps, actions.sum::<usize>() + HEADER])?;
         }
     }
+    runs.iter().try_for_each(|run| seat.charge_rows(run.profile, 0..rounded_steps))?;
     let initial = game.initial().outcomes().iter().map(|(_, chance)| CALL + chance.denom().bits() as usize / 16);
     work.spend(&[count, initial.sum()])
 }

@@ -39,6 +39,7 @@ pub(crate) fn least_excess(seat: Seat<'_>, pairs: &Pairs, informed: &Mean<'_>, f
             advantages: pair.classes.map(|class| &found[class].advantages[0][..]),
         };
         work.spend(&[2, seat.sweep_work(0)])?;
+        line.profiles.iter().try_for_each(|profile| seat.charge_rows(profile, 0..1))?;
         let (terms, most_signals) = line.size();
         work.spend(&[terms, pair.grid.len() + 4 + game.tables(0).longest_fraction(), 20])?;
         work.spend(&[game.initial().outcomes().len(), CALL])?;

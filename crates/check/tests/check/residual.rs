@@ -225,3 +225,68 @@ fn a_late_tail_or_a_long_horizon_meets_the_bound_on_work() {
     let long = Case::of_version_2(&loop_game(json!(1_000_000)), &stays(), json!([player]));
     assert!(matches!(long.check_within(10_000_000), Err(Failure::TooMuchWork(_))));
 }
+
+#[test]
+fn long_rows_count_toward_the_bound_on_work_at_each_step() {
+    let case = |digits: usize, listed: usize, tail: usize| {
+        let row = json!([format!("0.{}", "9".repeat(digits)), format!("0.{}1", "0".repeat(digits - 1))]);
+        let rule = json!([[row], [[1, 0]]]);
+        let list =
+            json!([{"layers": vec![&rule; listed], "tail": if listed > 0 { json!("uniform") } else { rule.clone() }}]);
+        let case = Case::of_version_2(&loop_game(json!("infinite")), &list, forever().certificate["players"].clone());
+        matches!(case.with(&format!("{TAIL}/step"), json!(tail)).check_within(2_000_000), Err(Failure::TooMuchWork(_)))
+    };
+    assert_eq!([case(20, 0, 200), case(6_000, 0, 0), case(6_000, 0, 200)], [false, false, true]);
+    assert_eq!([case(20, 200, 200), case(6_000, 200, 200)], [false, true]);
+}
+
+#[test]
+fn each_rounded_step_widens_a_value_both_ways() {
+    // In units of 8 every cost is rounded to 0, and the true value is 7/2 for costs, and −7/2 for their opposites.
+    for sign in [1, -1] {
+        let mut game = loop_game(json!(3));
+        game["states"][0]["costs"] = json!([[2 * sign, sign]]);
+        let gap = json!({"lower": "-999", "upper": "999"});
+        let player = json!({"value": "0", "value_error": "999", "gap": gap, "estimate": {"unit": 3}});
+        let case = Case::of_version_2(&game, &stays(), json!([player]));
+        case.accepted();
+        // This claim holds every number on the other side of 3·sign.
+        case.with("/players/0/value", json!((-996 * sign).to_string())).rejected("solo", "value", "claim");
+    }
+}
+
+#[test]
+fn a_layered_game_needs_a_markov_rule_for_each_step() {
+    let layer = |next: Value| json!([{"name": "s", "costs": [[0, 1]], "next": next}]);
+    let game = json!({"players": [{"name": "solo", "actions": 2}], "layers": [layer(json!("s")), layer(Value::Null)]});
+    let gap = json!({"lower": "999/1000", "upper": "1001/1000"});
+    let player = json!({"value": "1", "value_error": "1/1000", "gap": gap, "estimate": {"unit": -50}});
+    let (case, markov) =
+        (Case::of_version_2(&game, &json!([{"tail": "uniform"}]), json!([player])), "/players/0/estimate/markov");
+    case.accepted();
+    case.with(markov, json!([[0], [0]])).accepted();
+    case.with(markov, json!([[0]])).rejected("solo", "markov", "residual");
+}
+
+#[test]
+fn a_cost_far_above_the_unit_is_refused_and_never_wraps_around() {
+    let game =
+        json!({"players": [{"name": "solo", "actions": 1}], "horizon": 1, "states": [{"name": "a", "costs": [1.6]}]});
+    let player =
+        json!({"value": "0", "value_error": "1", "gap": {"lower": "0", "upper": "1"}, "estimate": {"unit": 0}});
+    let case = Case::of_version_2(&game, &json!([{"tail": "uniform"}]), json!([player]));
+    for unit in -135..-60 {
+        case.with("/players/0/estimate/unit", json!(unit)).rejected("solo", "followed values", "range");
+    }
+}
+
+#[test]
+fn sweeps_are_written_only_if_there_are_some() {
+    for sweeps in [json!({}), json!({"informed": 1})] {
+        let case = hiding().with("/players/0/estimate/sweeps", sweeps.clone());
+        let mut text = Vec::new();
+        Certificate::from_json(&case.certificate.to_string()).unwrap().write_json(&mut text).unwrap();
+        let written: Value = serde_json::from_slice(&text).unwrap();
+        assert_eq!(written["players"][0]["estimate"].get("sweeps"), Some(&sweeps).filter(|own| **own != json!({})));
+    }
+}
