@@ -46,6 +46,7 @@ pub fn game(bytes: &[u8]) {
         if let Some(bytes) = written(&game, None, format) {
             let again = parse_game(bytes, &ReadOptions::default()).unwrap();
             assert_eq!(again.fingerprint(), game.fingerprint(), "{format:?}");
+            assert_eq!(again.fingerprint_in_parts(), game.fingerprint_in_parts(), "{format:?}");
         }
     }
 }

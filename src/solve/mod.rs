@@ -78,7 +78,10 @@ pub fn certify(game: &Game, profiles: &Profiles, options: &CertifyOptions) -> Re
     pool(game, profiles, options)?.install(|| {
         let list = List::new(game, profiles);
         let solve = || Course::new(&list, options, budget)?.run();
-        let (solved, (game_print, list_print)) = rayon::join(solve, || (game.fingerprint(), profiles.fingerprint()));
+        // A game that is large enough for its fingerprint to take long gets version 2, so that one is made meanwhile.
+        let (solved, (in_parts, list_print)) =
+            rayon::join(solve, || (game.fingerprint_in_parts(), profiles.fingerprint()));
+        let game_print = |is_version_2| if is_version_2 { in_parts } else { game.fingerprint() };
         let (findings, proofs, limit) = solved?;
         let report = Report::new(game, profiles, profiles.count(), findings, options.epsilon.as_ref());
         Ok(Certified { report, certificate: Certificate::new(game_print, list_print, proofs), limit })

@@ -61,7 +61,7 @@ impl Certificate {
     fn complete(self) -> Result<Self, Problem> {
         for (number, player) in (1..).zip(&self.players) {
             let cause = match player {
-                _ if self.format == FORMATS[0] && player.needs_version_2() => "it has a field of version 2",
+                _ if !self.is_version_2() && player.needs_version_2() => "it has a field of version 2",
                 PlayerProof { estimate: None, plan: None, .. } => "missing field `plan`",
                 PlayerProof { estimate: None, proof: None, .. } | PlayerProof { plan: Some(_), proof: None, .. } => {
                     "missing field `proof`"
@@ -71,6 +71,10 @@ impl Certificate {
             return Err(Problem::new(format!("expected a certificate: player {number}: {cause}")));
         }
         Ok(self)
+    }
+
+    pub(crate) fn is_version_2(&self) -> bool {
+        self.format == FORMATS[1]
     }
 
     /// Writes the certificate as one line of JSON.
@@ -83,9 +87,16 @@ impl Certificate {
 #[doc(hidden)]
 impl Certificate {
     /// A certificate of the lowest version that can hold the proofs.
-    pub fn new(game: String, profiles: String, players: Vec<PlayerProof>) -> Self {
-        let format = FORMATS[usize::from(players.iter().any(PlayerProof::needs_version_2))];
-        Self { format: format.into(), game, profiles, players, meta: None }
+    /// `game` gives the game's fingerprint, and is told whether that version is 2.
+    pub fn new(game: impl FnOnce(bool) -> String, profiles: String, players: Vec<PlayerProof>) -> Self {
+        let is_version_2 = players.iter().any(PlayerProof::needs_version_2);
+        Self {
+            format: FORMATS[usize::from(is_version_2)].into(),
+            game: game(is_version_2),
+            profiles,
+            players,
+            meta: None,
+        }
     }
 
     pub fn players(&self) -> &[PlayerProof] {

@@ -79,7 +79,8 @@ pub fn check(
 }
 
 fn check_header(game: &Game, profiles: &Profiles, certificate: &Certificate) -> Checked {
-    require(certificate.game == game.fingerprint(), "header", "header", "the certificate was made for another game")?;
+    let fingerprint = if certificate.is_version_2() { game.fingerprint_in_parts() } else { game.fingerprint() };
+    require(certificate.game == fingerprint, "header", "header", "the certificate was made for another game")?;
     let cause = "the certificate was made for another list, or for this one read with other repairs";
     require(certificate.profiles == profiles.fingerprint(), "header", "header", cause)?;
     let cause = "there must be one proof for each player";

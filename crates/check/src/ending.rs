@@ -43,11 +43,11 @@ fn check_counts(seat: Seat<'_>, profile: &Profile, tail: usize, class: usize, co
     let mut process = Process::default();
     for state in (0..counts.len()).filter(|&state| counts[state] > 0) {
         process.load(&situation, StateId(state)).ok().expect("no cost is read");
-        for choice in process.choices(0) {
+        for choice in process.choices() {
             // The lost mass may lead to any state. With it the chances sum to at most 2^62, so this is below 2^126.
             let mut later = u128::from(choice.lost) * largest;
-            for (next, chance) in process.moves(choice) {
-                later += u128::from(chance) * u128::from(counts[next]);
+            for &(next, chance) in process.moves(choice) {
+                later += u128::from(chance) * u128::from(counts[next.0]);
             }
             let holds = later <= u128::from(counts[state] - 1) * u128::from(SURE);
             let cause = "the count is less than 1 plus the mean of the counts that follow";

@@ -5,6 +5,8 @@
 //! Costs and values are whole numbers of units, of sizes up to 2^60 and 2^61. A lost mass of one 2^-62 therefore
 //! changes a mean of them by less than one unit.
 
+use std::ops::Range;
+
 use gapcert_model::decimal::{Decimal, POWERS_OF_FIVE};
 use gapcert_model::packed::{Outcome, Stored, Tables};
 use gapcert_model::{Game, Natural, PlayerId, Profile, Rational, StateId};
@@ -55,8 +57,7 @@ pub(crate) struct Process<'a> {
     states: Vec<usize>,
     choices: Vec<Choice>,
     /// The next state and the chance of each move. An end of play is no move.
-    targets: Vec<u32>,
-    chances: Vec<u64>,
+    moves: Vec<(StateId, u64)>,
     /// The most units by which any total that was made here differs from the true one.
     pub error: u64,
     /// By depth: the chance of each joint action of the players down to there.
@@ -69,7 +70,7 @@ pub(crate) struct Process<'a> {
 #[derive(Clone)]
 pub(crate) struct Choice {
     cost: i64,
-    moves: std::ops::Range<usize>,
+    moves: Range<usize>,
     /// The lost mass of its moves.
     pub lost: u64,
 }
@@ -198,8 +199,7 @@ impl<'a> Process<'a> {
     pub fn load(&mut self, situation: &Situation<'a>, state: StateId) -> Result<(), TooLarge> {
         self.states.clear();
         self.choices.clear();
-        self.targets.clear();
-        self.chances.clear();
+        self.moves.clear();
         self.add(situation, state, false)
     }
 
@@ -226,22 +226,20 @@ impl<'a> Process<'a> {
                 cost += i128::from(weight) * i128::from(self.costs[joint]);
                 lost_by_costs -= weight;
             });
-            let (first, mut lost) = (self.targets.len(), SURE);
+            let (first, mut lost) = (self.moves.len(), SURE);
             situation.each_joint(counts, moves.depth(), choice, |joint| {
                 for &outcome in self.rows[joint] {
                     let chance = times(self.weights[moves.depth()][joint], chance(moves.chance(outcome)));
                     lost -= chance;
                     if let Some(next) = outcome.next() {
-                        // A layer has at most 2^30 states.
-                        self.targets.push(next.0 as u32);
-                        self.chances.push(chance);
+                        self.moves.push((next, chance));
                     }
                 }
             });
             if merge {
                 self.merge(first);
             }
-            self.choices.push(Choice { cost: mean(cost), moves: first..self.targets.len(), lost });
+            self.choices.push(Choice { cost: mean(cost), moves: first..self.moves.len(), lost });
             self.error = self.error.max(lost_by_costs + lost + ROUNDINGS);
         }
         self.states.push(self.choices.len());
@@ -274,36 +272,42 @@ impl<'a> Process<'a> {
 
     /// Adds up the chances of equal next states among the moves from `first` on. That changes no sum.
     fn merge(&mut self, first: usize) {
-        let mut moves: Vec<(u32, u64)> = self.targets.drain(first..).zip(self.chances.drain(first..)).collect();
+        let mut moves = self.moves.split_off(first);
         moves.sort_unstable();
         for same in moves.chunk_by(|left, right| left.0 == right.0) {
-            self.targets.push(same[0].0);
-            self.chances.push(same.iter().map(|(_, chance)| chance).sum());
+            self.moves.push((same[0].0, same.iter().map(|(_, chance)| chance).sum()));
         }
     }
 
-    /// The choices of the state at a position.
+    /// The choices of all states.
+    pub fn choices(&self) -> &[Choice] {
+        &self.choices
+    }
+
+    /// Where the choices of the state at a position are among them.
     #[inline]
-    pub fn choices(&self, position: usize) -> &[Choice] {
+    pub fn choices_of(&self, position: usize) -> Range<usize> {
         let first = if position == 0 { 0 } else { self.states[position - 1] };
-        &self.choices[first..self.states[position]]
+        first..self.states[position]
     }
 
     /// A choice's next states, each with its chance.
     #[inline]
-    pub fn moves(&self, choice: &Choice) -> impl Iterator<Item = (usize, u64)> {
-        let (targets, chances) = (&self.targets[choice.moves.clone()], &self.chances[choice.moves.clone()]);
-        targets.iter().zip(chances).map(|(&target, &chance)| (target as usize, chance))
+    pub fn moves(&self, choice: &Choice) -> &[(StateId, u64)] {
+        &self.moves[choice.moves.clone()]
     }
 
-    /// What a choice costs now and later, if `later` has the values of the following step.
-    #[inline]
-    pub fn total(&self, choice: &Choice, discount: u64, later: &[i64]) -> i64 {
-        let mut future: i128 = 0;
-        for (next, chance) in self.moves(choice) {
-            // A chance is at most 2^62, so the cast keeps it. Two signed words multiply in one instruction.
-            future += i128::from(chance as i64) * i128::from(later[next]);
+    /// Writes what each choice costs now and later, if `later` has the values of the following step.
+    pub fn totals(&self, discount: u64, later: &[i64], totals: &mut Vec<i64>) {
+        totals.resize(self.choices.len(), 0);
+        for (choice, total) in self.choices.iter().zip(totals) {
+            let mut future: i128 = 0;
+            for &(next, chance) in self.moves(choice) {
+                // A chance is at most 2^62, so the cast keeps it. Two signed words multiply in one instruction.
+                future += i128::from(chance as i64) * i128::from(later[next.0]);
+            }
+            // The same holds for the discount.
+            *total = choice.cost + mean(i128::from(discount as i64) * i128::from(mean(future)));
         }
-        choice.cost + mean(i128::from(discount) * i128::from(mean(future)))
     }
 }

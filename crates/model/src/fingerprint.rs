@@ -4,34 +4,34 @@
 use num_bigint::BigInt;
 use num_traits::Signed;
 
-use crate::packed::{Outcome, Stored, Tables};
+use crate::packed::{MoveTable, Outcome, Stored, Tables};
 use crate::{Distribution, Game, Objective, PlayerId, Profiles, Rational, Rule, State, StateId, Table, Tail};
 
-struct Fingerprint(u64);
+struct Fingerprint {
+    state: u64,
+    /// Whether each part is taken in as one word, its own fingerprint, as certificates of version 2 have it.
+    in_parts: bool,
+}
 
 impl Fingerprint {
-    fn finish(self) -> String {
-        format!("{:016x}", self.0)
-    }
-}
+    const WHOLE: Self = Self { state: 0, in_parts: false };
 
-impl Words for Fingerprint {
+    fn finish(self) -> String {
+        format!("{:016x}", self.state)
+    }
+
     #[inline]
     fn word(&mut self, word: u64) {
-        self.0 = (self.0.rotate_left(29) ^ word).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        self.state = (self.state.rotate_left(29) ^ word).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     }
-}
 
-/// Words that are kept, to be taken in many times.
-impl Words for Vec<u64> {
-    fn word(&mut self, word: u64) {
-        self.push(word);
+    /// A part does not wait for the words before it, and one that many states share is gone over only once.
+    #[inline(always)]
+    fn part(&mut self, take: impl FnOnce(&mut Self)) {
+        let mut part = Self { state: if self.in_parts { 0 } else { self.state }, in_parts: false };
+        take(&mut part);
+        if self.in_parts { self.word(part.state) } else { self.state = part.state }
     }
-}
-
-/// Takes in the words that stand for each part of a game or a list.
-trait Words: Sized {
-    fn word(&mut self, word: u64);
 
     fn count(&mut self, count: usize) {
         self.word(count as u64);
@@ -71,38 +71,41 @@ trait Words: Sized {
     fn trees(&mut self, states: &[State]) {
         for state in states {
             state.actions.iter().for_each(|actions| self.count(actions.count()));
-            state.costs.iter().for_each(|table| self.table(table, Self::rational));
-            self.table(&state.next, Self::distribution);
+            self.part(|hash| state.costs.iter().for_each(|table| hash.table(table, Self::rational)));
+            self.table(&state.next, |hash, next| hash.part(|hash| hash.distribution(next)));
         }
     }
 
     /// The same words as `trees` takes in.
     fn packed(&mut self, tables: &Tables) {
-        let (mut rows, mut shared): (Vec<&[Outcome]>, Vec<u64>) = Default::default();
+        let (mut rows, mut shared): (Vec<&[Outcome]>, _) = (Vec::new(), Self::WHOLE);
+        if tables.shares_costs() {
+            shared.costs(tables, StateId(0));
+        }
         for state in tables.outline().state_ids() {
             let counts = tables.outline().counts(state);
             counts.iter().for_each(|&count| self.count(count));
-            if tables.shares_costs() && counts == tables.outline().counts(StateId(0)) {
-                if shared.is_empty() {
-                    shared.costs(tables, state);
-                }
-                shared.iter().for_each(|&word| self.word(word));
+            if self.in_parts && tables.shares_costs() && counts == tables.outline().counts(StateId(0)) {
+                self.word(shared.state);
             } else {
-                self.costs(tables, state);
+                self.part(|hash| hash.costs(tables, state));
             }
             let moves = tables.moves(state);
             rows.clear();
             rows.extend(moves.rows());
-            let leaf = |hash: &mut Self, joint: usize| {
-                hash.count(if rows[joint][0].next().is_some() { rows[joint].len() } else { 0 });
-                for &outcome in rows[joint] {
-                    if let Some(next) = outcome.next() {
-                        hash.count(next.0);
-                        hash.stored(moves.chance(outcome));
-                    }
-                }
-            };
+            let leaf = |hash: &mut Self, joint: usize| hash.part(|hash| hash.row(moves, rows[joint]));
             self.flat_table(&counts[..moves.depth()], 0, &|left, right| rows[left] == rows[right], &leaf);
+        }
+    }
+
+    #[inline(always)]
+    fn row(&mut self, moves: MoveTable<'_>, row: &[Outcome]) {
+        self.count(if row[0].next().is_some() { row.len() } else { 0 });
+        for &outcome in row {
+            if let Some(next) = outcome.next() {
+                self.count(next.0);
+                self.stored(moves.chance(outcome));
+            }
         }
     }
 
@@ -169,8 +172,17 @@ trait Words: Sized {
 
 #[doc(hidden)]
 impl Game {
+    /// As certificates of version 1 have it.
     pub fn fingerprint(&self) -> String {
-        let mut hash = Fingerprint(0);
+        self.taken_into(Fingerprint::WHOLE)
+    }
+
+    /// As certificates of version 2 have it. It is several times quicker on a large game.
+    pub fn fingerprint_in_parts(&self) -> String {
+        self.taken_into(Fingerprint { state: 0, in_parts: true })
+    }
+
+    fn taken_into(&self, mut hash: Fingerprint) -> String {
         hash.word((self.objective() == Objective::Rewards).into());
         hash.count(self.horizon().unwrap_or(0));
         hash.rational(self.discount());
@@ -189,7 +201,7 @@ impl Game {
 #[doc(hidden)]
 impl Profiles {
     pub fn fingerprint(&self) -> String {
-        let mut hash = Fingerprint(0);
+        let mut hash = Fingerprint::WHOLE;
         for profile in self.all() {
             hash.rational(&profile.weight);
             hash.count(profile.layers.len());

@@ -260,12 +260,14 @@ impl<'a> Reader<'a> {
                 let own = self.offsets(state, joint);
                 [own[0] - first[0], own[1] - first[1]]
             };
-            let strides = self.strides();
-            for (joint, offsets) in offsets.get(counts, within).iter().enumerate() {
-                let row = self.row([first[0] + offsets[0], first[1] + offsets[1]], strides);
-                if self.push_quickly(row, &mut block).is_none() {
-                    let read = self.distribution(row);
-                    block.push(&read.or_else(|p| self.note(p, state, counts, joint).map(|()| Distribution::END))?);
+            let (strides, offsets) = (self.strides(), offsets.get(counts, within));
+            if !self.push_certain(first[0], offsets, &mut block) {
+                for (joint, offsets) in offsets.iter().enumerate() {
+                    let row = self.row([first[0] + offsets[0], first[1] + offsets[1]], strides);
+                    if self.push_quickly(row, &mut block).is_none() {
+                        let read = self.distribution(row);
+                        block.push(&read.or_else(|p| self.note(p, state, counts, joint).map(|()| Distribution::END))?);
+                    }
                 }
             }
             block.end_table(counts);
@@ -313,6 +315,19 @@ impl<'a> Reader<'a> {
         Row { states: states.map(|array| line(array, 0)), chances: chances.map(|array| line(array, 1)), length }
     }
 
+    /// Adds all rows of a state, if they have no chances and each names a state that exists.
+    fn push_certain(&mut self, first: usize, offsets: &[[usize; 2]], block: &mut MoveBlockBuilder) -> bool {
+        let (Transitions::Certain(array), states) = (self.transitions, &mut self.row.1) else { return false };
+        states.clear();
+        let next = |offsets: &[usize; 2]| StateId(array.entry(first + offsets[0]).index().unwrap_or(usize::MAX));
+        states.extend(offsets.iter().map(next));
+        let all_exist = states.iter().all(|state| state.0 < self.following);
+        if all_exist {
+            block.push_certain(states);
+        }
+        all_exist
+    }
+
     /// Adds a row of short decimals that has no problem. Any other row is left to `distribution`.
     #[inline]
     fn push_quickly(&mut self, row: Row<'_>, block: &mut MoveBlockBuilder) -> Option<()> {
@@ -320,8 +335,7 @@ impl<'a> Reader<'a> {
             let index = row.states.map_or(Some(position), |states| states.at(position).index());
             index.filter(|&index| index < self.following).map(StateId)
         };
-        let Some(line) = row.chances else { return next(0).map(|state| block.push_certain(state)) };
-        let (entries, states, chances) = &mut self.row;
+        let (line, (entries, states, chances)) = (row.chances?, &mut self.row);
         entries.clear();
         for position in 0..row.length {
             let chance = line.at(position).decimal()?;

@@ -110,15 +110,24 @@ impl<'a> Builder<'a> {
         let Block { rows, starts, columns, chances, .. } = &mut self.built.block;
         let is_plain = !merges && self.chances.iter().fold(true, |all, &chance| all & (chance > 0.0));
         for choice in 0..choices {
-            let (first, mut terms) = (columns.len(), 0);
-            self.situation.each_run(counts, depth, choice, |joints| {
+            let (first, mut terms, joints) = (columns.len(), 0, self.situation.joints(counts, depth, choice));
+            if is_plain && joints.run == 1 && self.firsts.len() == self.columns.len() + 1 {
+                // The last player chooses, and each joint action has one outcome.
+                let (own_columns, own_chances) = (&self.columns[..], &self.chances[..]);
+                columns.extend(joints.starts().map(|joint| own_columns[joint]));
+                chances.extend(joints.starts().map(|joint| own_chances[joint]));
+                starts.push(columns.len());
+                self.built.terms = self.built.terms.max(joints.runs);
+                continue;
+            }
+            for joints in joints.runs() {
                 let entries = self.firsts[joints.start]..self.firsts[joints.end];
                 let (own_columns, own_chances) = (&self.columns[entries.clone()], &self.chances[entries]);
                 terms += own_columns.len();
                 if is_plain && own_columns.len() > 4 {
                     columns.extend_from_slice(own_columns);
                     chances.extend_from_slice(own_chances);
-                    return;
+                    continue;
                 }
                 for (&column, &chance) in own_columns.iter().zip(own_chances).filter(|entry| *entry.1 > 0.0) {
                     if merges {
@@ -133,7 +142,7 @@ impl<'a> Builder<'a> {
                     columns.push(column);
                     chances.push(chance);
                 }
-            });
+            }
             starts.push(columns.len());
             self.built.terms = self.built.terms.max(terms);
         }
@@ -149,14 +158,11 @@ impl<'a> Builder<'a> {
         }
         let weights = self.situation.weigh(state, costs.depth(), &mut self.weights);
         for choice in 0..choices {
-            let mut mean = 0.0;
-            self.situation.each_run(counts, costs.depth(), choice, |joints| {
-                mean += match joints.len() {
-                    1 => weights[joints.start] * floats[joints.start],
-                    _ => vector::dot(&weights[joints.clone()], &floats[joints]),
-                };
+            let (joints, floats) = (self.situation.joints(counts, costs.depth(), choice), &floats[..]);
+            self.built.costs[payer].push(match joints.run {
+                1 => joints.starts().map(|joint| weights[joint] * floats[joint]).sum(),
+                _ => joints.runs().map(|run| vector::dot(&weights[run.clone()], &floats[run])).sum(),
             });
-            self.built.costs[payer].push(mean);
         }
         self.built.terms = self.built.terms.max(floats.len());
     }

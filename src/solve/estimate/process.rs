@@ -80,6 +80,28 @@ pub struct Weights {
     place: Option<(StateId, usize)>,
 }
 
+/// Equally long runs of joint actions, one in each period.
+#[derive(Clone, Copy)]
+pub struct Joints {
+    first: usize,
+    pub run: usize,
+    period: usize,
+    pub runs: usize,
+}
+
+impl Joints {
+    /// Where each run starts.
+    #[inline]
+    pub fn starts(self) -> impl Iterator<Item = usize> {
+        (0..self.runs).map(move |index| self.first + index * self.period)
+    }
+
+    #[inline]
+    pub fn runs(self) -> impl Iterator<Item = Range<usize>> {
+        self.starts().map(move |start| start..start + self.run)
+    }
+}
+
 impl Situation<'_> {
     pub fn choices(&self, tables: &Tables, state: StateId) -> usize {
         if let Role::Chooses(player) = self.role { actions(tables, state, player) } else { 1 }
@@ -118,20 +140,23 @@ impl Situation<'_> {
         joint
     }
 
-    /// Visits the runs of joint actions, of a table of this depth, in which the player makes this choice.
-    #[inline(always)]
-    pub fn each_run(&self, counts: &[usize], depth: usize, choice: usize, mut visit: impl FnMut(Range<usize>)) {
-        let all: usize = counts[..depth].iter().product();
-        let (run, period, mut first) = match self.role {
+    /// The joint actions, of a table of this depth, in which the player makes this choice.
+    #[inline]
+    pub fn joints(&self, counts: &[usize], depth: usize, choice: usize) -> Joints {
+        match self.role {
             Role::Chooses(player) if player.0 < depth => {
                 let run: usize = counts[player.0 + 1..depth].iter().product();
-                (run, run * counts[player.0], choice * run)
+                Joints {
+                    first: choice * run,
+                    run,
+                    period: run * counts[player.0],
+                    runs: counts[..player.0].iter().product(),
+                }
             }
-            _ => (all, all, 0),
-        };
-        while first < all {
-            visit(first..first + run);
-            first += period;
+            _ => {
+                let all = counts[..depth].iter().product();
+                Joints { first: 0, run: all, period: all, runs: 1 }
+            }
         }
     }
 

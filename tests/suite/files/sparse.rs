@@ -44,6 +44,7 @@ fn a_state_axis_of_length_1_stands_for_every_state() {
     for moves in [&[DENSE][..], &[STATES, CHANCES], &[("next_states", &[2, 2], "1 0 1 1")], &starts] {
         let [shared, spelt_out] = [shared, spelt_out].map(|costs| game_of(&[&[costs, TWO], moves].concat()).unwrap());
         assert_eq!((&shared, shared.fingerprint()), (&spelt_out, spelt_out.fingerprint()));
+        assert_eq!(shared.fingerprint_in_parts(), spelt_out.fingerprint_in_parts());
     }
     let by_step = game_of(&[("costs", &[2, 1, 1, 2], "1 2 3 4"), DENSE]).unwrap();
     assert_eq!(by_step, game_of(&[("costs", &[2, 1, 2, 2], "1 2 1 2 3 4 3 4"), DENSE]).unwrap());
@@ -122,6 +123,7 @@ fn every_game_keeps_its_fingerprint_through_dense_and_sparse_arrays() {
             assert!(arrays.iter().all(|(name, _)| name != if sparse { "transitions" } else { "next_states" }));
             let again = game_from_arrays(&arrays, &Default::default()).unwrap();
             assert_eq!(again.fingerprint(), game.fingerprint(), "seed {seed}");
+            assert_eq!(again.fingerprint_in_parts(), game.fingerprint_in_parts(), "seed {seed}");
             // From here on the fingerprint is taken of the trees.
             assert_eq!((again.layers().len(), again.fingerprint()), (game.layers().len(), game.fingerprint()));
         }

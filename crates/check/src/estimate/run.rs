@@ -130,22 +130,23 @@ impl Run<'_> {
         let (situation, states) = (self.situation(step), self.game.outline(step).states());
         let discount = rounded::chance(Stored::Fraction(self.game.discount()));
         let (mut values, mut advantages, mut single) = (Vec::with_capacity(states), Vec::new(), Process::default());
+        let mut totals = Vec::new();
+        if let Some(process) = whole {
+            process.totals(discount, later, &mut totals);
+        }
         for state in 0..states {
-            let (process, position) = match whole {
-                Some(process) => (process, state),
+            let own = match whole {
+                Some(process) => &totals[process.choices_of(state)],
                 None => {
                     single.load(&situation, StateId(state)).map_err(|TooLarge| self.too_large())?;
-                    (&single, 0)
+                    single.totals(discount, later, &mut totals);
+                    &totals
                 }
             };
-            let choices = process.choices(position);
-            let mut least = i64::MAX;
-            for choice in choices {
-                least = least.min(process.total(choice, discount, later));
-            }
+            let least = own.iter().copied().min().expect("a state has a choice");
             values.push(least);
             if self.records {
-                advantages.extend(choices.iter().map(|choice| process.total(choice, discount, later).abs_diff(least)));
+                advantages.extend(own.iter().map(|total| total.abs_diff(least)));
             }
         }
         if self.records {

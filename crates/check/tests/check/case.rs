@@ -29,7 +29,11 @@ impl Case {
 
     /// The same, in version 2.
     pub fn of_version_2(game: &Value, list: &Value, players: Value) -> Self {
-        Self::new(game, list, players).with("/format", json!("gapcert-certificate/2"))
+        Self::new(game, list, players).in_version_2()
+    }
+
+    pub fn in_version_2(&self) -> Self {
+        self.with("/format", json!("gapcert-certificate/2")).with("/game", json!(self.game.fingerprint_in_parts()))
     }
 
     pub fn from(stored: &Value) -> Self {

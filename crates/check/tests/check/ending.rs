@@ -100,8 +100,8 @@ fn only_what_the_others_can_play_is_reached_and_a_first_step_can_lead_elsewhere(
 #[test]
 fn version_1_and_discounted_games_have_no_counts_and_an_undiscounted_tail_has_no_points() {
     let old = exact("rest").with("/players/0/tail/steps", Value::Null).with("/format", json!("gapcert-certificate/1"));
-    old.rejected("solo", "steps", "ending");
-    let discounted = Case::named("forever").with("/format", json!("gapcert-certificate/2"));
+    old.with("/game", json!(old.game.fingerprint())).rejected("solo", "steps", "ending");
+    let discounted = Case::named("forever").in_version_2();
     discounted.accepted();
     let name = discounted.game.player_names()[0].to_owned();
     discounted.with("/players/0/tail/steps", json!([[1, 1]])).rejected(&name, "steps", "ending");

@@ -3,7 +3,9 @@
 mod case;
 mod claims;
 mod ending;
+mod estimates;
 mod format;
+mod market;
 mod pairs;
 mod plans;
 mod points;

@@ -290,3 +290,11 @@ fn sweeps_are_written_only_if_there_are_some() {
         assert_eq!(written["players"][0]["estimate"].get("sweeps"), Some(&sweeps).filter(|own| **own != json!({})));
     }
 }
+
+#[test]
+fn version_2_takes_the_games_fingerprint_in_parts() {
+    // From the specification's words, in Python.
+    let case = forever();
+    case.with("/game", json!("94320eec0620d60c")).accepted();
+    case.with("/game", json!(case.game.fingerprint())).rejected("", "header", "header");
+}

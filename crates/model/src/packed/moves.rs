@@ -125,12 +125,14 @@ impl MoveBlockBuilder {
         self.end_row(start);
     }
 
-    /// Adds a row that leads to one state for certain.
-    #[inline]
-    pub fn push_certain(&mut self, state: StateId) {
-        let start = self.block.outcomes.len();
-        self.push_outcome(state, Word::of(Decimal::ONE));
-        self.end_row(start);
+    /// Adds rows that each lead to one state for certain.
+    pub fn push_certain(&mut self, states: &[StateId]) {
+        let (start, chance) = (self.block.outcomes.len(), Word::of(Decimal::ONE));
+        // The cast is as in `push_outcome`.
+        self.block.outcomes.extend(states.iter().map(|state| Outcome { next: state.0 as u32 | LAST, chance }));
+        self.starts.extend(start..start + states.len());
+        let needed = states.iter().max().map_or(0, |last| last.0.saturating_add(1));
+        self.block.states_needed = self.block.states_needed.max(needed);
     }
 
     /// Repairs and adds a row, if its states increase and [`Reading::repair_decimals`] takes its chances.
