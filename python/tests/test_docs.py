@@ -13,7 +13,7 @@ PROMISED = {
     gapcert: """
         Game Profiles State Repairs Recorder Certificate Certified Report PlayerReport Enclosure Explanation Audit Run
         Checkpoint Picture Plan Size Extraction Candidate
-        Error InputError UsageError FileError InvalidCertificateError LimitError BrokenRunError
+        Error InputError UsageError FileError InvalidCertificateError LimitError BrokenRunError InputWarning
         certify check explain audit learn plan size extract reduce adapters
     """,
     gapcert.reduce: "Reduction repeat embed truncate",

@@ -16,7 +16,7 @@ def coordination(steps: int) -> tuple[Game, Profiles]:
     """A coin picks an action that both players then repeat. Matching on the first pays 1, and on the second 1/2."""
     pays = [[[1, 0], [0, Fraction(1, 2)]]]
     game = Game.from_arrays(rewards=[pays, pays], transitions=np.ones((1, 2, 2, 1)), horizon=steps)
-    return game, Profiles.from_arrays(game, [[[[1, 0]], [[0, 1]]]] * 2)
+    return game, Profiles.from_arrays(game, [[[[1, 0]], [[0, 1]]]] * 2, weights=[1, 1])
 
 
 def test_a_deviator_loses_only_the_first_step_of_a_shared_coin() -> None:
