@@ -4,6 +4,9 @@ use serde_json::Value;
 
 use crate::sandbox::{Sandbox, project};
 
+#[path = "../data/release/program.rs"]
+mod program;
+
 const FOLDER: &str = "@tests/data/release";
 const JOBS: [(&str, &str); 2] = [("forever", "npz"), ("coordination", "csv")];
 
@@ -45,4 +48,10 @@ fn its_resume_folder_is_resumed() {
     let line = format!("audit {FOLDER}/coordination.csv {FOLDER}/coordination.profiles.csv --resume resume --json");
     let run = &sandbox.run(&line).exits(0).json()["runs"][0];
     assert_eq!((&run["resumed"], &run["checkpoints"][1]["gap"]["upper"]), (&2.into(), &"19/60".into()));
+}
+
+#[test]
+fn a_program_written_against_it_runs() {
+    let sandbox = Sandbox::new();
+    program::run(&sandbox.path("")).unwrap();
 }
