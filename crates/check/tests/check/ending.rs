@@ -50,6 +50,21 @@ fn a_false_bound_on_the_steps_is_rejected() {
 }
 
 #[test]
+fn a_chance_that_was_rounded_away_counts_toward_the_steps() {
+    // Play stays with chance 2/3, so it lasts 3 steps. Rounded down, the chances alone would allow exactly that.
+    let game = json!({"players": [{"name": "solo", "actions": 1}], "horizon": "infinite", "states": [
+        {"name": "a", "costs": [1], "next": {"a": "2/3", "rest": "1/3"}}, {"name": "rest", "costs": [0]}]});
+    let case = |count: u64| {
+        let tail = json!({"step": 0, "followed": [[3, 0]], "informed": [[3, 0]], "steps": [[count, 0]]});
+        let player = json!({"value": "3", "value_error": "1/1000", "gap": {"lower": "0", "upper": "1/1000"},
+            "estimate": {"unit": -50, "shift": 50, "tail": tail}});
+        Case::of_version_2(&game, &json!([{"tail": "uniform"}]), json!([player]))
+    };
+    case(4).accepted();
+    case(3).rejected("solo", "steps, class 0, state 0", "ending");
+}
+
+#[test]
 fn no_counts_hide_a_cycle_without_end() {
     for (case, steps) in FORMS {
         for most in [2, 1 << 40, u64::MAX] {

@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use serde_json::{Value, json};
 
-use crate::case::{Case, STORED};
+use crate::case::{Case, STORED, stored};
 
 /// Values are counted in multiples of 2 to minus this power.
 const BITS: u32 = 48;
@@ -111,4 +111,38 @@ fn no_unit_is_coarse_enough_to_prove_a_false_claim() {
             }
         }
     }
+}
+
+#[test]
+fn a_unit_above_one_proves_the_same_for_a_game_in_larger_numbers() {
+    fn scale(value: &mut Value) {
+        let Some(items) = value.as_array_mut() else {
+            let number: BigRational = value.to_string().trim_matches('"').parse().unwrap();
+            return *value = json!((number * (BigInt::from(1) << 60_u32)).to_string());
+        };
+        items.iter_mut().for_each(scale);
+    }
+    let (mut game, stored) = (stored("match by points")["game"].clone(), stored("match by points"));
+    let state = game["states"][0].as_object_mut().unwrap();
+    state
+        .iter_mut()
+        .filter(|(key, _)| ["costs", "rewards"].contains(&key.as_str()))
+        .for_each(|(_, table)| scale(table));
+    let player = |exact: &Value| {
+        let mut player = estimated(exact, 0).unwrap();
+        for claim in ["/value", "/value_error", "/gap/lower", "/gap/upper"] {
+            scale(player.pointer_mut(claim).unwrap());
+        }
+        for unit in ["/estimate/unit", "/proof/points/unit"] {
+            let unit = player.pointer_mut(unit).unwrap();
+            *unit = json!(unit.as_i64().unwrap() + 60);
+        }
+        player
+    };
+    let players = stored["certificate"]["players"].as_array().unwrap().iter().map(player).collect();
+    let case = Case::of_version_2(&game, &stored["profiles"], players);
+    case.accepted();
+    let mut beyond = moved(&stored["truth"][0]["upper"], 1);
+    scale(&mut beyond);
+    case.with("/players/0/gap/lower", beyond).rejected("row", "lower bound", "claim");
 }

@@ -106,6 +106,42 @@ fn numbers_that_would_not_fit_a_word_are_rejected() {
 }
 
 #[test]
+fn no_cost_wraps_round_in_a_fine_unit() {
+    // Each cost is 2^60 units or more from its coarsest unit on.
+    for (cost, coarsest) in [("2", -59), ("1024", -50), ("0.2", -63), ("1/3", -62)] {
+        let game = json!({"players": [{"name": "solo", "actions": 1}], "layers": [[{"name": "a", "costs": [cost]}]]});
+        for unit in (-140..=coarsest).chain([-800_000]) {
+            let player = json!({"value": "0", "value_error": "2000", "gap": {"lower": "0", "upper": "1"}, "estimate": {"unit": unit}});
+            let case = Case::of_version_2(&game, &json!([{"layers": [[[[1]]]]}]), json!([player]));
+            case.rejected("solo", "followed values", "range");
+        }
+    }
+}
+
+/// One step, in which the player pays 0 or 3 with the chances of `row`.
+fn one_step(row: [&str; 2], unit: i32, value: &str, error: &str) -> Case {
+    let game = json!({"players": [{"name": "solo", "actions": 2}], "layers": [[{"name": "a", "costs": [[0, 3]]}]]});
+    let player =
+        json!({"value": value, "value_error": error, "gap": {"lower": "0", "upper": "99"}, "estimate": {"unit": unit}});
+    Case::of_version_2(&game, &json!([{"layers": [[[row]]]}]), json!([player]))
+}
+
+#[test]
+fn lost_mass_widens_the_bounds_by_a_unit_each() {
+    // Thirds lose a mass of 1, so the mean of 2 is rounded to 1, ε is 6, and R is 7.
+    one_step(["1/3", "2/3"], 0, "1", "7").accepted();
+    one_step(["1/3", "2/3"], 0, "1", "13/2").rejected("solo", "value", "claim");
+}
+
+#[test]
+fn a_row_of_any_length_is_rounded_truly() {
+    for digits in [18, 19, 20, 21, 30, 38, 39, 60] {
+        let row = ["3".repeat(digits), "6".repeat(digits - 1) + "7"].map(|digits| format!("0.{digits}"));
+        one_step([&row[0], &row[1]], -50, "2", "1/1000000000000").accepted();
+    }
+}
+
+#[test]
 fn a_coarse_unit_proves_only_wide_bounds() {
     // In units of 8 every cost is rounded to 0, and the true value of 4 must still be covered.
     let zeros = json!({"unit": 3, "tail": {"step": 0, "followed": [[0, 0]], "informed": [[0, 0]]}});

@@ -221,3 +221,16 @@ fn pure_rows_hash_apart_so_that_finding_classes_is_not_quadratic() {
     let hash = |profile: usize| hasher.hash_one(case.list.all()[profile].row(&case.game, 0, StateId(0), PlayerId(0)));
     assert_ne!(hash(0), hash(1));
 }
+
+#[test]
+fn each_rounded_step_of_an_estimate_costs_work_by_its_terms() {
+    // The list has a rule for each of its steps, so each is rounded anew.
+    let case = |actions: usize| {
+        let state = json!({"name": "s", "costs": [(0..actions).collect::<Value>()], "next": "s"});
+        let game = json!({"players": [{"actions": actions}], "horizon": 200, "states": [state]});
+        let row: Value = (0..actions).map(|action| u8::from(action == 0)).collect();
+        let player = json!({"value": "0", "gap": {"lower": "0", "upper": "0"}, "estimate": {"unit": -20}});
+        Case::of_version_2(&game, &json!([{"layers": vec![[[row]]; 200]}]), json!([player]))
+    };
+    costly(case, 2, 1_000);
+}
