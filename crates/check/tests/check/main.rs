@@ -11,4 +11,5 @@ mod plans;
 mod points;
 mod program;
 mod residual;
+mod rounding;
 mod work;

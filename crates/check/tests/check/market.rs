@@ -1,7 +1,7 @@
 //! The rule `pairs` on a game without symmetry, against value iteration in floats.
 //!
-//! The buyer moves second of three. The seller's action matters to its costs and to the next state. The crier's does
-//! not, but at state 0 it tells the two profiles apart.
+//! The buyer moves second of three. The seller's action matters to its costs and to the next state, and tells the two
+//! profiles apart at state 0. The crier's matters to neither, and tells them apart at state 1.
 
 use serde_json::{Value, json};
 
@@ -14,9 +14,10 @@ const WEIGHTS: [f64; 2] = [0.375, 0.625];
 const COSTS: [[[f64; 3]; 2]; 2] = [[[-1.0, 2.0, 0.75], [3.0, -0.5, 1.5]], [[2.5, 1.25, 0.0], [0.0, 1.5, 4.0]]];
 const ONWARD: [[[f64; 3]; 2]; 2] = [[[0.1, 0.5, 0.9], [0.7, 0.2, 0.4]], [[0.6, 0.3, 0.8], [0.25, 0.9, 0.5]]];
 /// By profile and state: the chance of the seller's second action, and of the crier's.
-const SELLER: [[f64; 2]; 2] = [[0.25, 0.125], [0.75, 0.625]];
-const CRIER: [[f64; 2]; 2] = [[0.375, 0.5], [0.75, 0.5]];
-const BUYER: [f64; 3] = [0.5, 0.25, 0.25];
+const SELLER: [[f64; 2]; 2] = [[0.25, 0.375], [0.75, 0.375]];
+const CRIER: [[f64; 2]; 2] = [[0.5, 0.375], [0.5, 0.75]];
+/// By profile. A deviator does not see what it would have drawn.
+const BUYER: [[f64; 3]; 2] = [[0.5, 0.25, 0.25], [0.125, 0.125, 0.75]];
 /// The second profile's share of a belief, with both ends.
 const GRID: [f64; 6] = [0.0, 0.125, 0.5, 0.5625, 0.875, 1.0];
 const PAIR: &str = "/players/1/estimate/pairs/list/0";
@@ -30,7 +31,7 @@ fn mean(chances: &[f64], entry: impl Fn(usize) -> f64) -> f64 {
 }
 
 fn least(entry: impl Fn(usize) -> f64) -> f64 {
-    (0..BUYER.len()).map(entry).fold(f64::INFINITY, f64::min)
+    (0..BUYER[0].len()).map(entry).fold(f64::INFINITY, f64::min)
 }
 
 fn settle<T: Default>(step: impl Fn(&T) -> T) -> T {
@@ -44,7 +45,7 @@ fn action_cost(class: usize, state: usize, action: usize, values: &[f64; 2]) -> 
 }
 
 fn followed(class: usize) -> [f64; 2] {
-    settle(|values| [0, 1].map(|state| mean(&BUYER, |action| action_cost(class, state, action, values))))
+    settle(|values| [0, 1].map(|state| mean(&BUYER[class], |action| action_cost(class, state, action, values))))
 }
 
 fn informed(class: usize) -> [f64; 2] {
@@ -99,7 +100,8 @@ fn case() -> Case {
     };
     let game = json!({"horizon": "infinite", "discount": DISCOUNT, "initial": {"0": START[0], "1": START[1]},
         "players": [{"actions": 2}, {"name": "buyer", "actions": 3}, {"actions": 2}], "states": [state(0), state(1)]});
-    let rows = |class: usize| [0, 1].map(|own| json!([either(SELLER[class][own]), BUYER, either(CRIER[class][own])]));
+    let rows =
+        |class: usize| [0, 1].map(|own| json!([either(SELLER[class][own]), BUYER[class], either(CRIER[class][own])]));
     let list = json!([0, 1].map(|class| json!({"weight": WEIGHTS[class], "tail": rows(class)})));
 
     let bounds: Vec<i64> = excess().iter().flat_map(|own| &own[1..5]).map(|own| written(own - 1e-6)).collect();
