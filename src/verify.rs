@@ -29,7 +29,7 @@ pub fn check(
     let work = options.max_work.unwrap_or(gapcert_check::DEFAULT_WORK);
     let proved = gapcert_check::check(game, profiles, certificate, work).map_err(|failure| match failure {
         Failure::Rejected(rejection) => Error::Rejected(rejection),
-        other => Error::Usage(other.to_string()),
+        other => Error::Usage(format!("{other}; raise it with --max-work")),
     })?;
     let reduced = |claim: &Rational| Quotient::from(claim).reduced();
     let finding = |claim: &Proved| Finding {

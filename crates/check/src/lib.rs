@@ -1,38 +1,40 @@
 //! The certificate format of gapcert, and its checker.
 //!
-//! This crate is trusted, and cannot import the solver. It computes in integers alone. The rules and
-//! the reasons why they are sound are in `docs/certificates.md`; in short, for each player:
+//! This crate is trusted. It cannot import the solver, and computes in integers alone. Read it beside the
+//! specification, `docs/certificates.md` and `docs/estimates.md`, in this order:
 //!
-//! 1. `values` recomputes the list's value, and the *informed* value of a deviator who is told the
-//!    profile. What a real deviator pays beyond the informed value is the *excess*. Where those
-//!    numbers would be too long, `estimate` bounds them instead, in the machine words of `rounded`.
-//! 2. `plan` evaluates the certificate's deviation, which bounds the least excess from above.
-//! 3. `expand` shows that no deviation does better, or `points` bounds the least excess from below.
-//! 4. `claims` compares the claimed value and gap with those results.
+//! | module | job |
+//! | --- | --- |
+//! | `certificate` | the fields, as they are parsed |
+//! | `problem` | the definitions: a game, a list and a player become one decision problem |
+//! | `rules` | one file for each rule. `rules/mod.rs` says which section each file follows |
+//! | `proof` | the rules of one player's proof, in order |
+//! | `arithmetic`, `index` | fractions, sums of products and rounded chances; typed indices |
+//!
+//! The rest cannot make a false claim pass. `rejection` puts a broken rule into words. `meter` stops a check that
+//! would take too long and shares jobs among threads, so a line that mentions `meter`, `memory` or `prices` is no
+//! part of any formula.
 //!
 //! Programs should depend on the `gapcert` crate. Items hidden from these docs may change.
 
 #![forbid(unsafe_code)]
 #![deny(clippy::float_arithmetic)]
 
+mod arithmetic;
 #[doc(hidden)]
 pub mod certificate;
-mod claims;
-mod classes;
-mod ending;
-mod estimate;
-mod expand;
-mod failure;
-mod fraction;
-mod parallel;
-mod plan;
-mod points;
-mod rounded;
-mod stage;
-mod values;
-mod work;
+mod check;
+mod index;
+mod meter;
+mod problem;
+mod proof;
+mod rejection;
+mod rules;
 
 pub use certificate::Certificate;
-pub use claims::{Proved, check};
-pub use failure::{Failure, Rejection};
-pub use work::DEFAULT_WORK;
+pub use check::check;
+#[doc(hidden)]
+pub use check::check_on_threads;
+pub use meter::DEFAULT_WORK;
+pub use rejection::{Failure, Rejection};
+pub use rules::claim::Proved;

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use gapcert_check::{Certificate, Failure, Proved, check};
+use gapcert_check::{Certificate, Failure, Proved, check, check_on_threads};
 use gapcert_model::{Game, Profiles, ReadOptions};
 use serde_json::{Value, json};
 
@@ -61,6 +61,11 @@ impl Case {
 
     pub fn check_within(&self, work: u64) -> Result<Vec<Proved>, Failure> {
         check(&self.game, &self.list, &Certificate::from_json(&self.certificate.to_string()).unwrap(), work)
+    }
+
+    pub fn check_on_threads(&self, work: u64, threads: usize) -> Result<Vec<Proved>, Failure> {
+        let certificate = Certificate::from_json(&self.certificate.to_string()).unwrap();
+        check_on_threads(&self.game, &self.list, &certificate, work, threads)
     }
 
     pub fn check(&self) -> Result<Vec<Proved>, Failure> {

@@ -1,5 +1,6 @@
 //! The checker against stored cases and forgeries of them. Nothing here needs the solver.
 
+mod beliefs;
 mod case;
 mod claims;
 mod ending;

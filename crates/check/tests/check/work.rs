@@ -22,11 +22,11 @@ fn costly(case: impl Fn(usize) -> Case, cheap: usize, dear: usize) {
 }
 
 /// The least bound under which a check gets to the claims.
-fn least_work(case: &Case) -> u64 {
-    let (mut low, mut high) = (0, 4 * BOUND);
+fn least_work(case: &Case, threads: usize) -> u64 {
+    let (mut low, mut high) = (0, 16 * BOUND);
     while low + 1 < high {
         let middle = (low + high) / 2;
-        match case.check_within(middle) {
+        match case.check_on_threads(middle, threads) {
             Err(Failure::TooMuchWork(_)) => low = middle,
             Err(Failure::Rejected(rejection)) if rejection.rule != "claim" => panic!("{rejection}"),
             _ => high = middle,
@@ -71,19 +71,73 @@ fn crowd(classes: usize, horizon: usize, last_weight: &str) -> Case {
     Case::new(&game, &(1..=classes).map(profile).collect(), json!([proof, proof]))
 }
 
+/// Matching pennies against stationary profiles whose chances of heads are evenly spread. By symmetry it is optimal to
+/// guess what has come more often, so the plan has a node for each step and count of tails.
+fn pennies(profiles: usize, horizon: usize) -> Case {
+    let state = json!({"name": "s", "costs": [[[0, 1], [1, 0]], 0], "next": "s"});
+    let game = json!({"players": [{"actions": 2}, {"actions": 2}], "horizon": horizon, "states": [state]});
+    let profile = |index: usize| {
+        let row = [2 * index + 1, 2 * (profiles - index) - 1].map(|share| format!("{share}/{}", 2 * profiles));
+        json!({"tail": [[["1/2", "1/2"], row]]})
+    };
+    let mut nodes = Vec::new();
+    for step in 0..horizon {
+        for tails in 0..=step {
+            let child = nodes.len() + step + 1;
+            let next = if step + 1 < horizon { json!([[0, 0, child], [1, 0, child + 1]]) } else { json!([]) };
+            nodes.push(json!({"step": step, "state": 0, "action": usize::from(2 * tails > step), "next": next}));
+        }
+    }
+    let case = Case::new(&game, &(0..profiles).map(profile).collect(), json!([proof(json!(nodes)), proof(known())]));
+    case.with("/players/0/value", json!(format!("{horizon}/2")))
+        .with("/players/0/gap/upper", json!(horizon.to_string()))
+}
+
 #[test]
-fn the_bound_is_shared_by_the_players_and_named_in_the_refusal() {
+fn each_player_has_the_whole_bound_which_the_refusal_names() {
     let failure = Case::named("match").check_within(1_000).unwrap_err();
-    assert_eq!(
-        failure.to_string(),
-        "checking takes more than the limit of 1000 units of work; raise it with --max-work"
-    );
+    assert_eq!(failure.to_string(), "checking takes more than the limit of 1000 units of work");
     let players = |count: usize| {
         let state = json!({"name": "s", "costs": vec![0; count]});
         let game = json!({"players": vec![json!({"actions": 1}); count], "horizon": 300, "states": [state]});
         Case::new(&game, &json!([{"tail": "uniform"}]), json!(vec![proof(known()); count]))
     };
-    costly(players, 1, 20);
+    players(20).check_within(2 * least_work(&players(1), 1)).unwrap();
+}
+
+#[test]
+fn the_work_is_the_same_on_any_number_of_threads() {
+    for case in [pennies(12, 18), crowd(700, 1, "1")] {
+        let least = least_work(&case, 1);
+        for threads in [2, 3, 7] {
+            assert_eq!(case.check_on_threads(least - 1, threads).unwrap_err(), Failure::TooMuchWork(least - 1));
+            assert_eq!(
+                format!("{:?}", case.check_on_threads(least, threads)),
+                format!("{:?}", case.check_on_threads(least, 1))
+            );
+        }
+    }
+}
+
+#[test]
+fn memory_that_is_freed_is_refunded() {
+    // Each step holds the excess of 100 nodes, of 7 words or more each. All steps together would be 70,000 words.
+    let state = json!({"name": "s", "costs": [[0, 1]], "next": "s"});
+    let game = json!({"players": [{"actions": 2}], "horizon": 100, "states": [state]});
+    let node = |index: usize| {
+        let next = vec![[0, 0, index + 100]; usize::from(index < 9_900)];
+        json!({"step": index / 100, "state": 0, "action": 1, "next": next})
+    };
+    let mut proof = proof((0..10_000).map(node).collect());
+    proof["proof"] = json!({"points": {"unit": 0, "coefficient_bits": 0, "start": [], "steps": []}});
+    proof["gap"]["lower"] = json!("-1000");
+    Case::new(&game, &json!([{"tail": [[[1, 0]]]}]), json!([proof])).check_within(60_000 * 400).unwrap();
+}
+
+#[test]
+fn a_plan_whose_beliefs_repeat_takes_polynomial_work() {
+    // The tree has 2^80 histories, and 3,240 distinct beliefs.
+    pennies(10, 80).check_within(2_000_000_000).unwrap();
 }
 
 #[test]
@@ -179,28 +233,28 @@ fn a_short_plan_can_ask_for_an_exponential_walk_unless_its_beliefs_repeat() {
 }
 
 #[test]
-fn an_edge_that_leads_to_no_visit_costs_work_at_every_belief() {
-    // Only two of the 40 signals occur. The node of step 3 meets 8 beliefs, and may have an edge for each signal.
+fn an_edge_that_leads_to_no_visit_costs_nothing_at_each_belief() {
+    // Only two of the 40 signals occur. The node of step 15 meets 32,768 beliefs, and may have an edge for each signal.
     let case = |edges: usize| {
         let costs = [0, 1].map(|action| (0..40).map(|signal| u8::from(signal != action)).collect::<Vec<_>>());
         let state = json!({"name": "s", "costs": [costs, 0], "next": "s"});
-        let game = json!({"players": [{"actions": 2}, {"actions": 40}], "horizon": 12, "states": [state]});
+        let game = json!({"players": [{"actions": 2}, {"actions": 40}], "horizon": 17, "states": [state]});
         let rule = |above: usize, below: usize| {
             let row = (0..40).map(|signal| format!("{}/{below}", [above, below - above, 0][signal.min(2)]));
             json!([[[1, 0], row.collect::<Value>()]])
         };
         let rare =
-            json!({"weight": "1e-15", "layers": (0..12).map(|step| rule(1, 4 + step * step)).collect::<Value>()});
+            json!({"weight": "1e-15", "layers": (0..17).map(|step| rule(1, 4 + step * step)).collect::<Value>()});
         let node = |step: usize| {
-            let count = if step == 3 { edges } else { 2 * usize::from(step < 11) };
-            let next = (0..count).map(|signal| json!([signal, 0, if signal < 2 { step + 1 } else { 12 }]));
+            let count = if step == 15 { edges } else { 2 * usize::from(step < 16) };
+            let next = (0..count).map(|signal| json!([signal, 0, if signal < 2 { step + 1 } else { 17 }]));
             json!({"step": step, "state": 0, "action": 0, "next": next.collect::<Value>()})
         };
-        let nodes = (0..12).map(node).chain([json!({"step": 4, "state": 0, "known": 0})]);
+        let nodes = (0..17).map(node).chain([json!({"step": 16, "state": 0, "known": 0})]);
         Case::new(&game, &json!([{"tail": rule(2, 3)}, rare]), json!([proof(nodes.collect()), proof(known())]))
     };
-    let bound = least_work(&case(2)) + 8 * 38;
-    assert_eq!(case(40).check_within(bound).unwrap_err(), Failure::TooMuchWork(bound));
+    let failure = case(40).check_within(least_work(&case(2), 1) + 32_768).unwrap_err();
+    assert!(matches!(failure, Failure::Rejected(rejection) if rejection.rule == "claim"));
 }
 
 #[test]

@@ -1,0 +1,169 @@
+//! The points' bounds Y, and the rule `cycle` for points.
+//!
+//! ```text
+//! S = min_a [ Σ_c w(c) · min(⌊A(h, s, c, a) / u⌋, 2⁶⁴ − 1) + ⌊ Σ_b Σ_s′ ⌊γP(s′ | a, b)⌋₆₂ · M(b, s′) / 2⁶²⁺ᵏ ⌋ ]
+//! ```
+//!
+//! Before the tail Y = S. In the tail Y is the claimed `excess` times Σ_c w(c), and must be at most S.
+
+use std::collections::hash_map::{Entry, HashMap};
+
+use gapcert_model::StateId;
+use num_bigint::BigUint;
+use num_traits::ToPrimitive;
+
+use super::mix::{Mix, Mixer};
+use super::points::{self, Beliefs, Point};
+use super::values::Advantages;
+use crate::arithmetic::{Fraction, Sum, floor_scaled};
+use crate::certificate::{CHANCE_BITS, Points, START_BITS};
+use crate::index::{Action, BeliefId, By, Class, Step};
+use crate::meter::{Meter, prices};
+use crate::problem::{DecisionProblem, Site};
+use crate::rejection::{Checked, Fault, require};
+
+/// The beliefs of one step, and Y at its points.
+struct Layer {
+    beliefs: Beliefs,
+    bounds: HashMap<(StateId, BeliefId), BigUint>,
+}
+
+/// min(⌊A / u⌋, 2⁶⁴ − 1) at one state.
+type RoundedAdvantages = By<Action, By<Class, u64>>;
+
+pub(crate) struct PointBounds<'p> {
+    problem: &'p DecisionProblem<'p>,
+    points: &'p Points,
+    meter: &'p Meter,
+    /// Of the step that was backed up last. It is empty until a step with an entry in `points` comes.
+    later: Layer,
+}
+
+impl<'p> PointBounds<'p> {
+    pub fn new(problem: &'p DecisionProblem<'p>, points: &'p Points, meter: &'p Meter) -> Checked<Self> {
+        points::check_header(problem, points)?;
+        Ok(Self { problem, points, meter, later: Layer { beliefs: By::new(), bounds: HashMap::new() } })
+    }
+
+    /// Computes Y at a step's points, or in the tail confirms it. Steps come from the last to the first.
+    pub fn back_up(&mut self, step: Step, advantages: &Advantages) -> Checked {
+        let Some(listed) = self.points.steps.get(step.0) else { return Ok(()) };
+        let beliefs = points::beliefs(self.problem, step, listed, self.meter)?;
+        let points = points::points(self.problem, step, listed)?;
+        let work = prices::exact::guess(self.problem, step, points.len());
+        self.meter.spend(prices::points::masses(points.len(), self.problem.classes(step).len()))?;
+
+        let (mut layer, mut rounded) = (Layer { beliefs, bounds: HashMap::new() }, HashMap::new());
+        for point in &points {
+            if let Some(claim) = point.claim {
+                // Each of at most 2^24 classes adds less than 2^32.
+                let mass: u64 = layer.beliefs[point.belief].iter().copied().map(u64::from).sum();
+                layer.bounds.insert((point.site.state, point.belief), BigUint::from(claim) * mass);
+            }
+            if let Entry::Vacant(entry) = rounded.entry(point.site.state) {
+                entry.insert(self.round(point.site, advantages)?);
+            }
+        }
+
+        let following = if self.problem.is_tail(step) { &layer } else { &self.later };
+        let found = self.meter.in_parallel(points.len(), work, |job| {
+            let point = &points[job];
+            self.one_step(point, &layer.beliefs[point.belief], &rounded[&point.site.state], following)
+        })?;
+        for (point, found) in points.iter().zip(found) {
+            let key = (point.site.state, point.belief);
+            if self.problem.is_tail(step) {
+                require(layer.bounds[&key] <= found, point.place, Fault::ExcessTooHigh)?;
+            } else {
+                layer.bounds.insert(key, found);
+            }
+        }
+        self.later = layer;
+        Ok(())
+    }
+
+    fn round(&self, site: Site<'_>, advantages: &Advantages) -> Checked<RoundedAdvantages> {
+        let shift = -i64::from(self.points.unit);
+        let mut rounded: RoundedAdvantages = By::filled(site.actions().len(), By::new());
+        for class in site.classes() {
+            let denominator = &advantages.denominators[class];
+            for action in site.actions() {
+                let numerator = &advantages.numerators[site.state][class][action];
+                self.meter.spend(prices::scaled_quotient(numerator, denominator, shift))?;
+                rounded[action].push(floor_scaled(numerator, denominator, shift).to_u64().unwrap_or(u64::MAX));
+            }
+        }
+        Ok(rounded)
+    }
+
+    fn mixer<'m>(&'m self, layer: &'m Layer) -> Mixer<'m> {
+        let coefficient_bits = self.points.coefficient_bits;
+        Mixer { problem: self.problem, beliefs: &layer.beliefs, coefficient_bits, meter: self.meter }
+    }
+
+    /// S, at a point whose belief w has these weights.
+    fn one_step(
+        &self,
+        point: &Point<'_>,
+        weights: &By<Class, u32>,
+        advantages: &RoundedAdvantages,
+        following: &Layer,
+    ) -> Checked<BigUint> {
+        let site = point.site;
+        let mixes = self.mixer(following).at_point(point, weights)?;
+        self.meter.spend(prices::points::step(site))?;
+
+        // M(b, s′), once it has been needed.
+        let mut worths = HashMap::new();
+        let (mut totals, mut future) = (Vec::new(), Sum::default());
+        for action in site.actions() {
+            // Each of at most 2^24 classes adds less than 2^32 · 2^64, so this is below 2^120.
+            let mut now: u128 = 0;
+            for class in site.classes() {
+                now += u128::from(weights[class]) * u128::from(advantages[action][class]);
+            }
+            for one in site.moves(action) {
+                let worth = match worths.entry((one.signal, one.next)) {
+                    Entry::Occupied(entry) => entry.into_mut(),
+                    Entry::Vacant(entry) => {
+                        entry.insert(self.greatest_worth(&mixes[one.signal], one.next, following)?)
+                    }
+                };
+                future.add_product(&one.rounded_chance, worth);
+            }
+            totals.push(now + (future.take() >> (CHANCE_BITS + self.points.coefficient_bits)));
+        }
+        Ok(totals.into_iter().min().expect("a state has an action"))
+    }
+
+    /// The greatest Σ λ · Y(s, p) of these mixes, or 0 if there are none. Y is 0 where there is no point.
+    fn greatest_worth(&self, mixes: &[Mix<'_>], state: StateId, layer: &Layer) -> Checked<BigUint> {
+        let (mut greatest, mut worth) = (BigUint::ZERO, Sum::default());
+        for mix in mixes {
+            self.meter.spend(prices::points::worth(mix.terms().len()))?;
+            for (belief, coefficient) in mix.terms() {
+                if let Some(bound) = layer.bounds.get(&(state, belief)) {
+                    worth.add_product(&coefficient, bound);
+                }
+            }
+            greatest = greatest.max(worth.take());
+        }
+        Ok(greatest)
+    }
+
+    /// E↓: u / 2⁴⁰⁺ᵏ times the mean of the greatest worth of a start mix. Step 0 was backed up last.
+    pub fn mean_at_start(&self) -> Checked<Fraction> {
+        let mixes = self.mixer(&self.later).at_start(&self.points.start)?;
+        let (mut sum, mut total_chance) = (BigUint::ZERO, BigUint::ZERO);
+        for (state, chance) in &self.problem.initial {
+            let worth = self.greatest_worth(&mixes, *state, &self.later)?;
+            self.meter.spend(prices::product(chance, &worth))?;
+            sum += chance * worth;
+            total_chance += chance;
+        }
+        let exponent = i64::from(self.points.unit) - i64::from(START_BITS + self.points.coefficient_bits);
+        let (mean, factor) = (Fraction::new(sum, total_chance), Fraction::power_of_two(exponent));
+        self.meter.spend(prices::fractions([&mean, &factor]))?;
+        Ok(&mean * &factor)
+    }
+}
