@@ -136,8 +136,8 @@ fn attack(mut input: Unstructured<'_>) -> Result<()> {
     let wide = number(&"9".repeat(200));
     if accepts(&-&wide, &wide) {
         let past = |end: &str, sign: i8| {
-            let (above, below) = number(truth[end].as_str().unwrap()).into_raw();
-            Rational::new_raw(above * wide.numer() + sign, below * wide.numer())
+            let (numerator, denominator) = number(truth[end].as_str().unwrap()).into_raw();
+            Rational::new_raw(numerator * wide.numer() + sign, denominator * wide.numer())
         };
         assert!(!accepts(&past("upper", 1), &wide), "a false lower bound is accepted");
         assert!(!accepts(&-&wide, &past("lower", -1)), "a false upper bound is accepted");

@@ -20,15 +20,15 @@ pub fn parse_number(text: &str) -> Result<Rational, Error> {
 
 /// `p/q`, or `p` for an integer.
 pub fn fraction(value: &Rational) -> String {
-    let above = Integer::from_big(value.numer());
-    if value.is_integer() { above.to_string() } else { format!("{above}/{}", Integer::from_big(value.denom())) }
+    let numerator = Integer::from_big(value.numer());
+    if value.is_integer() { numerator.to_string() } else { format!("{numerator}/{}", Integer::from_big(value.denom())) }
 }
 
 /// All the digits of a number whose decimal ends, with no exponent. There is none if it is too long to be read back.
 pub fn exact_decimal(value: &Rational) -> Option<String> {
-    let below = value.denom().magnitude();
-    let twos = below.trailing_zeros().unwrap_or(0);
-    let odd = below >> twos;
+    let denominator = value.denom().magnitude();
+    let twos = denominator.trailing_zeros().unwrap_or(0);
+    let odd = denominator >> twos;
     // 5^n has between n·log2(5) and one more bits, which leaves one n.
     let fives = (odd.bits() as f64 / 5_f64.log2()).floor() as u64;
     let places = u32::try_from(twos.max(fives)).ok().filter(|&places| (places as usize) < limits::DIGITS)?;
@@ -62,19 +62,19 @@ pub fn decimal(value: &Rational, digits: usize, rounding: Rounding) -> String {
     if value.is_zero() {
         return "0".into();
     }
-    let (above, below) = (value.numer().magnitude(), value.denom().magnitude());
+    let (numerator, denominator) = (value.numer().magnitude(), value.denom().magnitude());
     let scaled = |places: i64| {
         let shift = BigUint::from(10_u8).pow(places.unsigned_abs() as u32);
-        if places < 0 { (above.clone(), below * shift) } else { (above * shift, below.clone()) }
+        if places < 0 { (numerator.clone(), denominator * shift) } else { (numerator * shift, denominator.clone()) }
     };
     // Start with too many digits, then drop the surplus.
-    let estimate = ((above.bits() as f64 - below.bits() as f64) * std::f64::consts::LOG10_2) as i64;
-    let (rough_above, rough_below) = scaled(digits as i64 + 2 - estimate);
-    let places = 2 * digits as i64 + 2 - estimate - (rough_above / rough_below).to_string().len() as i64;
-    let (above, below) = scaled(places);
-    let (whole, rest) = (&above / &below, &above % &below);
+    let estimate = ((numerator.bits() as f64 - denominator.bits() as f64) * std::f64::consts::LOG10_2) as i64;
+    let (rough_numerator, rough_denominator) = scaled(digits as i64 + 2 - estimate);
+    let places = 2 * digits as i64 + 2 - estimate - (rough_numerator / rough_denominator).to_string().len() as i64;
+    let (numerator, denominator) = scaled(places);
+    let (whole, rest) = (&numerator / &denominator, &numerator % &denominator);
     let away = match rounding {
-        Rounding::Nearest => rest * 2_u8 >= below,
+        Rounding::Nearest => rest * 2_u8 >= denominator,
         _ => !rest.is_zero() && (rounding == Rounding::Up) == value.is_positive(),
     };
     let all = (whole + u8::from(away)).to_string();

@@ -274,8 +274,9 @@ mod tests {
     }
 
     fn rationals() -> impl Strategy<Value = Rational> {
-        (any::<i128>(), 0..127_u32, 1..u128::MAX, 0..127_u32)
-            .prop_map(|(above, up, below, down)| Rational::new((above >> up).into(), (below >> down).max(1).into()))
+        (any::<i128>(), 0..127_u32, 1..u128::MAX, 0..127_u32).prop_map(|(numerator, up, denominator, down)| {
+            Rational::new((numerator >> up).into(), (denominator >> down).max(1).into())
+        })
     }
 
     fn holds(interval: &Interval, value: &Rational) -> bool {
@@ -302,8 +303,8 @@ mod tests {
 
         /// ln((1+x)/(1-x)) = 2(x + x³/3 + …), and for x ≤ 1/2 the terms after x^119 sum to under x^121.
         #[test]
-        fn logarithms_enclose_their_series(above in 1..500_i32, precision in 2..100_usize) {
-            let x = Rational::new(above.into(), 1001.into());
+        fn logarithms_enclose_their_series(numerator in 1..500_i32, precision in 2..100_usize) {
+            let x = Rational::new(numerator.into(), 1001.into());
             let scale = BigInt::one() << 200_u32;
             let term = |power: u32| &scale * 2 * x.numer().pow(power) / (x.denom().pow(power) * power);
             let least = Rational::new((1..120).step_by(2).map(term).sum(), scale.clone());

@@ -134,22 +134,22 @@ pub fn to_signed(number: &[u64]) -> Integer {
     Integer::from_limbs(&size).negated_if(true)
 }
 
-/// `above / below / 2^scale` for unsigned numbers, within a relative 2^-51, or [`TINY`] if it is
+/// `numerator / denominator / 2^scale` for unsigned numbers, within a relative 2^-51, or [`TINY`] if it is
 /// positive and smaller. The result must be below 2^1000.
-pub fn ratio(above: &[u64], below: &[u64], scale: i64) -> f64 {
+pub fn ratio(numerator: &[u64], denominator: &[u64], scale: i64) -> f64 {
     /// The top 64 bits, and the power of two that they stand for.
     fn leading(number: &[u64]) -> (f64, i64) {
         let (top, next) = (number[number.len() - 1], number.len().checked_sub(2).map_or(0, |index| number[index]));
         let top_bits = ((u128::from(top) << 64 | u128::from(next)) << top.leading_zeros() >> 64) as u64;
         (top_bits as f64, 64 * number.len() as i64 - i64::from(top.leading_zeros()))
     }
-    let above = trimmed(above);
-    if above.is_empty() {
+    let numerator = trimmed(numerator);
+    if numerator.is_empty() {
         return 0.0;
     }
-    let ((above, high), (below, low)) = (leading(above), leading(trimmed(below)));
+    let ((numerator, high), (denominator, low)) = (leading(numerator), leading(trimmed(denominator)));
     let exponent = (high - low - scale).clamp(-600, 1000);
-    (above / below * f64::from_bits(((1023 + exponent) as u64) << 52)).max(TINY)
+    (numerator / denominator * f64::from_bits(((1023 + exponent) as u64) << 52)).max(TINY)
 }
 
 #[cfg(test)]

@@ -7,13 +7,13 @@ use super::Integer;
 /// The denominator is positive.
 #[derive(Debug, Clone)]
 pub struct Quotient {
-    pub above: Integer,
-    pub below: Integer,
+    pub numerator: Integer,
+    pub denominator: Integer,
 }
 
 impl Quotient {
-    pub fn new(above: Integer, below: Integer) -> Self {
-        Self { above, below }
+    pub fn new(numerator: Integer, denominator: Integer) -> Self {
+        Self { numerator, denominator }
     }
 
     pub fn zero() -> Self {
@@ -34,43 +34,46 @@ impl Quotient {
     }
 
     pub fn times(&self, other: &Self) -> Self {
-        Self::new(&self.above * &other.above, &self.below * &other.below)
+        Self::new(&self.numerator * &other.numerator, &self.denominator * &other.denominator)
     }
 
     #[must_use]
     pub fn scaled(self, by: &Integer) -> Self {
-        if by.is_one() { self } else { Self::new(&self.above * by, self.below) }
+        if by.is_one() { self } else { Self::new(&self.numerator * by, self.denominator) }
     }
 
     #[must_use]
     pub fn over(self, by: &Integer) -> Self {
-        Self::new(self.above, &self.below * by)
+        Self::new(self.numerator, &self.denominator * by)
     }
 
     /// The sum, over the least common denominator.
     pub fn plus(&self, other: &Self) -> Self {
-        if self.below == other.below {
-            return Self::new(&self.above + &other.above, self.below.clone());
+        if self.denominator == other.denominator {
+            return Self::new(&self.numerator + &other.numerator, self.denominator.clone());
         }
-        let times = &self.below / &other.below;
-        if &times * &other.below == self.below {
-            return Self::new(&self.above + &(&other.above * &times), self.below.clone());
+        let times = &self.denominator / &other.denominator;
+        if &times * &other.denominator == self.denominator {
+            return Self::new(&self.numerator + &(&other.numerator * &times), self.denominator.clone());
         }
-        let common = self.below.gcd(&other.below);
-        let grow = &other.below / &common;
-        Self::new(&(&self.above * &grow) + &(&other.above * &(&self.below / &common)), &self.below * &grow)
+        let common = self.denominator.gcd(&other.denominator);
+        let grow = &other.denominator / &common;
+        Self::new(
+            &(&self.numerator * &grow) + &(&other.numerator * &(&self.denominator / &common)),
+            &self.denominator * &grow,
+        )
     }
 
     pub fn minus(&self, other: &Self) -> Self {
-        self.plus(&Self::new(other.above.clone().negated_if(true), other.below.clone()))
+        self.plus(&Self::new(other.numerator.clone().negated_if(true), other.denominator.clone()))
     }
 
     /// The sum. A running denominator serves while it stays short, as it does for decimals. Unrelated
     /// denominators are added in a balanced tree, which keeps the cost below quadratic.
     pub fn sum(terms: impl IntoIterator<Item = Self>) -> Self {
         let mut parts: Vec<Self> = Vec::new();
-        for term in terms.into_iter().filter(|term| !term.above.is_zero()) {
-            match parts.last_mut().filter(|last| last.below.bits() < 2 * term.below.bits() + 512) {
+        for term in terms.into_iter().filter(|term| !term.numerator.is_zero()) {
+            match parts.last_mut().filter(|last| last.denominator.bits() < 2 * term.denominator.bits() + 512) {
                 Some(last) => *last = last.plus(&term),
                 None => parts.push(term),
             }
@@ -85,22 +88,22 @@ impl Quotient {
     }
 
     pub fn exceeds(&self, other: &Self) -> bool {
-        &self.above * &other.below > &other.above * &self.below
+        &self.numerator * &other.denominator > &other.numerator * &self.denominator
     }
 
     /// The nearest multiple of 10 to the minus `places`, on one side.
     pub fn rounded(&self, places: i64, up: bool) -> Self {
         let power = Integer::from_big(&num_bigint::BigInt::from(10).pow(places.unsigned_abs() as u32));
         let grid = if places < 0 { Self::new(power, 1_u64.into()) } else { Self::new(1_u64.into(), power) };
-        let (above, below) = (&self.above * &grid.below, &self.below * &grid.above);
-        let away = !(&above % &below).is_zero() && up != above.is_negative();
-        grid.scaled(&(&(&above / &below) + &Integer::from(u64::from(away)).negated_if(!up)))
+        let (numerator, denominator) = (&self.numerator * &grid.denominator, &self.denominator * &grid.numerator);
+        let away = !(&numerator % &denominator).is_zero() && up != numerator.is_negative();
+        grid.scaled(&(&(&numerator / &denominator) + &Integer::from(u64::from(away)).negated_if(!up)))
     }
 
     /// The fraction in lowest terms.
     pub fn reduced(&self) -> Rational {
-        let common = self.above.gcd(&self.below);
-        Rational::new_raw((&self.above / &common).to_big(), (&self.below / &common).to_big())
+        let common = self.numerator.gcd(&self.denominator);
+        Rational::new_raw((&self.numerator / &common).to_big(), (&self.denominator / &common).to_big())
     }
 }
 

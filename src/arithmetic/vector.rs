@@ -130,9 +130,9 @@ pub fn argmax_product(left: &[f64], right: &[f64]) -> (usize, f64) {
     (best.0 + products.position(|product| product == best.1).unwrap_or(0), best.1)
 }
 
-/// `out = above / vector`, entry by entry, but no more than `most`.
-pub fn reciprocals(out: &mut [f64], above: f64, vector: &[f64], most: f64) {
-    wide!(out.len(), out.iter_mut().zip(vector).for_each(|(out, entry)| *out = -larger(-above / entry, -most)));
+/// `out = numerator / vector`, entry by entry, but no more than `most`.
+pub fn reciprocals(out: &mut [f64], numerator: f64, vector: &[f64], most: f64) {
+    wide!(out.len(), out.iter_mut().zip(vector).for_each(|(out, entry)| *out = -larger(-numerator / entry, -most)));
 }
 
 /// `out = left ∘ right` for vectors that are not negative. A positive product is at least [`TINY`].

@@ -133,9 +133,9 @@ fn limit(value: &Value) -> Option<Limit> {
 fn number(value: &Value) -> Option<Rational> {
     let text = value.as_str()?;
     let (sign, unsigned) = text.strip_prefix('-').map_or((Sign::Plus, text), |rest| (Sign::Minus, rest));
-    let (above, below) = unsigned.split_once('/').unwrap_or((unsigned, "1"));
-    let below = parse_digits(below).filter(|below| !below.is_zero())?;
-    Some(Rational::new_raw(BigInt::from_biguint(sign, parse_digits(above)?), below.into()))
+    let (numerator, denominator) = unsigned.split_once('/').unwrap_or((unsigned, "1"));
+    let denominator = parse_digits(denominator).filter(|denominator| !denominator.is_zero())?;
+    Some(Rational::new_raw(BigInt::from_biguint(sign, parse_digits(numerator)?), denominator.into()))
 }
 
 fn enclosure(value: &Value) -> Option<Enclosure> {

@@ -54,7 +54,7 @@ enum Command {
     /// Run independent learners in a game, and write the profiles that they play
     Learn(learn::Learn),
     /// Give the run lengths that the learners' convergence theorems ask for
-    Plan(plan::Plan),
+    Plan(plan::PlanRuns),
     /// Reproduce the experiments of Yorulmaz, Aydın and Başar, with proved gaps
     Experiments(experiments::Experiments),
     /// Build the repeated game F_H(M), a discounted embedding, or a truncation

@@ -12,7 +12,7 @@ use crate::learn::plan::{PlanOptions, plan};
 use crate::{Error, Rational, report};
 
 #[derive(Debug, Args)]
-pub struct Plan {
+pub struct PlanRuns {
     /// The game, or - for standard input
     game: PathBuf,
     /// The gap to guarantee, in the game's own units
@@ -36,7 +36,7 @@ pub struct Plan {
     style: Style,
 }
 
-impl Plan {
+impl PlanRuns {
     pub fn run(self) -> Result<Exit, Error> {
         if self.feedback == FeedbackKind::Full && self.delta.is_some() {
             return Err(Error::Usage("--delta needs --feedback partial; full feedback involves no chance".into()));

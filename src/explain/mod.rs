@@ -7,8 +7,8 @@
 mod histories;
 mod markov;
 mod outlook;
+mod replay;
 mod site;
-mod walk;
 
 use gapcert_model::{Game, Objective, PlayerId, Profile, Profiles, Rational, StateId, quoted, suggestion};
 use num_traits::Zero;
@@ -16,7 +16,7 @@ use num_traits::Zero;
 use self::histories::{Deviation, Visit};
 use self::markov::Markov;
 use self::outlook::{HELD, Outlook};
-use self::walk::Walk;
+use self::replay::Replay;
 use crate::arithmetic::{to_float, vector};
 use crate::learn::CostScale;
 use crate::outcome::exceeds;
@@ -119,9 +119,9 @@ pub fn explain(
         let estimated = proof.estimate.iter().flat_map(|estimate| &estimate.tail).flat_map(|tail| &tail.steps);
         let outlook =
             Outlook::new(game, &played, player, (tail, exact.chain(estimated).flatten().copied().max()), &scale)?;
-        let walk = Walk { outlook: &outlook, plan, weights: &weights };
-        let gains = walk.gains(tail.unwrap_or(usize::MAX))?;
-        return Ok(teller.tell(&walk, gains.into_iter().collect(), usize::MAX, to_float(&scale.span), tail));
+        let replay = Replay { outlook: &outlook, plan, weights: &weights };
+        let gains = replay.gains(tail.unwrap_or(usize::MAX))?;
+        return Ok(teller.tell(&replay, gains.into_iter().collect(), usize::MAX, to_float(&scale.span), tail));
     }
     let rules = proof.estimate.as_ref().map_or(&[][..], |estimate| &estimate.markov);
     let gains = markov_gains(game, profiles, player, rules)?;

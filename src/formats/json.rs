@@ -135,7 +135,7 @@ fn actions(out: &mut dyn Write, actions: &Actions) -> io::Result<()> {
 fn row(out: &mut dyn Write, row: &Row<'_>) -> io::Result<()> {
     list(out, 0..row.actions(), ",", |out, action| {
         let short = row.numerator(action).to_u128().zip(row.denominator().to_u128());
-        match short.and_then(|(above, below)| decimal(above, below)) {
+        match short.and_then(|(numerator, denominator)| decimal(numerator, denominator)) {
             Some(decimal) => out.write_all(decimal.as_bytes()),
             None => number(out, &row.probability(action)),
         }
@@ -145,18 +145,20 @@ fn row(out: &mut dyn Write, row: &Row<'_>) -> io::Result<()> {
 /// A JSON number if the decimal is short and exact, and a fraction in quotes otherwise.
 fn number(out: &mut dyn Write, value: &Rational) -> io::Result<()> {
     let short = value.numer().to_i128().zip(value.denom().to_u128());
-    match short.and_then(|(above, below)| Some((above < 0, decimal(above.unsigned_abs(), below)?))) {
+    match short
+        .and_then(|(numerator, denominator)| Some((numerator < 0, decimal(numerator.unsigned_abs(), denominator)?)))
+    {
         Some((negative, decimal)) => write!(out, "{}{decimal}", if negative { "-" } else { "" }),
         None => write!(out, "\"{}\"", fraction(value)),
     }
 }
 
 /// The exact decimal of a fraction whose denominator divides a short power of ten.
-fn decimal(above: u128, below: u128) -> Option<String> {
+fn decimal(numerator: u128, denominator: u128) -> Option<String> {
     const PLACES: [u32; 2] = [18, 38];
-    let places = PLACES.into_iter().find(|&places| 10_u128.pow(places).is_multiple_of(below))?;
-    let rest = above % below * (10_u128.pow(places) / below);
-    let text = format!("{}.{rest:0width$}", above / below, width = places as usize);
+    let places = PLACES.into_iter().find(|&places| 10_u128.pow(places).is_multiple_of(denominator))?;
+    let rest = numerator % denominator * (10_u128.pow(places) / denominator);
+    let text = format!("{}.{rest:0width$}", numerator / denominator, width = places as usize);
     Some(text.trim_end_matches('0').trim_end_matches('.').to_owned())
 }
 

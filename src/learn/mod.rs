@@ -9,7 +9,7 @@ mod expected;
 mod learner;
 pub mod plan;
 mod prox;
-pub mod reach;
+pub mod reachability;
 mod sampled;
 mod scale;
 mod self_play;

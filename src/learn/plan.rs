@@ -9,7 +9,7 @@ use gapcert_model::{Game, Rational, limits, quoted};
 use num_bigint::BigInt;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::reach::{self, Place, Reach};
+use super::reachability::{self, Place, Reachability};
 use super::theorem::{Dimensions, FULL, PARTIAL};
 use super::{CostScale, check_unit};
 use crate::Error;
@@ -43,7 +43,7 @@ pub enum Count {
 }
 
 #[derive(Debug, Clone)]
-pub struct Plan {
+pub struct RunLengths {
     pub options: PlanOptions,
     pub objective: gapcert_model::Objective,
     pub scale: CostScale,
@@ -63,15 +63,15 @@ pub struct Sampling {
     pub block_length: Count,
     /// ζ.
     pub floor: Rational,
-    pub reach: Reach,
+    pub reach: Reachability,
     /// κ at ζ = 0. If that is 0, the players can avoid its place.
-    pub reach_without_floor: Reach,
+    pub reach_without_floor: Reachability,
     /// How many places no play reaches, and the first of them.
     pub unreachable: Option<(usize, Place)>,
 }
 
 /// The run lengths that guarantee a gap of at most ε.
-pub fn plan(game: &Game, options: &PlanOptions) -> Result<Plan, Error> {
+pub fn plan(game: &Game, options: &PlanOptions) -> Result<RunLengths, Error> {
     crate::reduce::check_tail_bound(game)?;
     check_unit("--eta0", &options.eta0)?;
     options.delta.iter().try_for_each(|delta| check_unit("--delta", delta))?;
@@ -102,7 +102,7 @@ pub fn plan(game: &Game, options: &PlanOptions) -> Result<Plan, Error> {
         options.delta.as_ref().map(|delta| sampling(game, options, dimensions, &accuracy, delta, &log_updates));
     let truncated = game.horizon().is_none_or(|horizon| steps < horizon as u64);
     let (objective, sampling) = (game.objective(), sampling.transpose()?);
-    Ok(Plan { options: options.clone(), objective, scale, steps, truncated, updates, sampling })
+    Ok(RunLengths { options: options.clone(), objective, scale, steps, truncated, updates, sampling })
 }
 
 fn whole(value: impl Into<BigInt>) -> Rational {
@@ -151,9 +151,9 @@ fn sampling(
             "--epsilon is so large that the floor would pass 1; every list has a smaller gap".into(),
         ));
     }
-    let reachable = reach::reachable(game, steps as usize)?;
+    let reachable = reachability::reachable(game, steps as usize)?;
     let unreachable = unreachable(game, &reachable, options.skip_unreachable)?;
-    let reach = reach::least(game, &reachable, &floor)?;
+    let reach = reachability::least(game, &reachable, &floor)?;
 
     // S counts one terminal state after the last step.
     let states = reachable.iter().map(Vec::len).sum::<usize>() + 1;
@@ -174,7 +174,7 @@ fn sampling(
         &(&Interval::whole(8 * actions, bits) * &(&visits + &u(bits))) / &rarest
     };
     let block_length = Count::ceiling(&length, &|bits| length(bits).ln())?;
-    let reach_without_floor = reach::least(game, &reachable, &Rational::zero())?;
+    let reach_without_floor = reachability::least(game, &reachable, &Rational::zero())?;
     Ok(Sampling { block_length, floor, reach, reach_without_floor, unreachable })
 }
 

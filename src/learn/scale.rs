@@ -26,8 +26,8 @@ impl CostScale {
     pub fn of(game: &Game) -> Self {
         let stretched = Self::stretching(game, 0..game.players().len());
         let natural = if game.objective() == Objective::Costs { Rational::zero() } else { -Rational::one() };
-        let above = &stretched.best - &natural;
-        if above.is_negative() || (above + &stretched.span - Rational::one()).is_positive() {
+        let offset = &stretched.best - &natural;
+        if offset.is_negative() || (offset + &stretched.span - Rational::one()).is_positive() {
             return stretched.with_positive_span();
         }
         Self { best: natural, span: Rational::one(), ..stretched }
@@ -59,8 +59,8 @@ impl CostScale {
 
     /// Subtracting in floats would lose costs that are large and close together.
     pub(super) fn apply(&self, cost: &Rational) -> f64 {
-        let above = (cost.numer() * self.best.denom() - self.best.numer() * cost.denom()) * self.span.denom();
-        to_float(&Rational::new_raw(above, cost.denom() * self.best.denom() * self.span.numer()))
+        let numerator = (cost.numer() * self.best.denom() - self.best.numer() * cost.denom()) * self.span.denom();
+        to_float(&Rational::new_raw(numerator, cost.denom() * self.best.denom() * self.span.numer()))
     }
 
     pub fn of_ended_play(&self) -> f64 {

@@ -127,9 +127,9 @@ impl Lengths<'_> {
             let remaining = self.rounds - round;
             let cancels = shares(value.numer(), ratio.denom()) || shares(value.denom(), ratio.numer());
             if !cancels && remaining * ratio.denom().bits() > MULTIPLIED_BITS {
-                let above = self.progression(value.numer().magnitude(), ratio.numer().magnitude(), remaining)?;
-                let below = self.progression(value.denom().magnitude(), ratio.denom().magnitude(), remaining)?;
-                add(u128::from(remaining) + above.0 + below.0, 1 + above.1 + below.1, last);
+                let numerators = self.progression(value.numer().magnitude(), ratio.numer().magnitude(), remaining)?;
+                let denominators = self.progression(value.denom().magnitude(), ratio.denom().magnitude(), remaining)?;
+                add(u128::from(remaining) + numerators.0 + denominators.0, 1 + numerators.1 + denominators.1, last);
                 break;
             }
             add(bits(&value).into(), bits(&value), 2 * round + 1);

@@ -35,7 +35,7 @@ pub fn length(value: &Rational) -> f64 {
 
 /// The bits that each further power adds to the denominator of a discount.
 pub fn growth(discount: &Rational) -> f64 {
-    discount.denom().to_u64().map_or(length(discount), |below| (below as f64).log2())
+    discount.denom().to_u64().map_or(length(discount), |denominator| (denominator as f64).log2())
 }
 
 /// Checks the first `steps` steps of `game`, written out one by one and scaled by factors of up to `factor_bits`.

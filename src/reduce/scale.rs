@@ -12,7 +12,7 @@ pub fn product(left: &Rational, right: &Rational) -> Rational {
     if left.is_zero() || right.is_zero() {
         return Rational::zero();
     }
-    let common = |above: &Rational, below: &Rational| gcd(above.numer().magnitude(), below.denom().magnitude());
+    let common = |one: &Rational, other: &Rational| gcd(one.numer().magnitude(), other.denom().magnitude());
     let (first, second) = (BigInt::from(common(left, right)), BigInt::from(common(right, left)));
     Rational::new_raw(
         left.numer() / &first * (right.numer() / &second),

@@ -167,7 +167,7 @@ pub fn size(game: &Game) -> Size {
 
 /// Visits each leaf with its place and the number of joint actions that it stands for.
 pub(super) fn each_leaf<T>(table: &Table<T>, state: &State, visit: &mut dyn FnMut(&T, &[usize], &BigUint)) {
-    fn below<T>(
+    fn descend<T>(
         table: &Table<T>,
         copies: &BigUint,
         joint: &mut Vec<usize>,
@@ -180,9 +180,9 @@ pub(super) fn each_leaf<T>(table: &Table<T>, state: &State, visit: &mut dyn FnMu
         let copies = copies / parts.len();
         for (action, part) in parts.iter().enumerate() {
             joint.push(action);
-            below(part, &copies, joint, visit);
+            descend(part, &copies, joint, visit);
             joint.pop();
         }
     }
-    below(table, &state.actions.iter().map(|own| own.count()).product(), &mut Vec::new(), visit);
+    descend(table, &state.actions.iter().map(|own| own.count()).product(), &mut Vec::new(), visit);
 }

@@ -163,8 +163,8 @@ impl Lemma {
         let base = self.actions + 2;
         // value = base^(a/b) needs value = r^a and base = r^b, so only small a and b can tie.
         let order: Option<Ordering> = match (exponent.numer().to_u8(), exponent.denom().to_u8()) {
-            (Some(above), Some(below)) => {
-                Some(BigInt::from(value).pow(below.into()).cmp(&BigInt::from(base).pow(above.into())))
+            (Some(numerator), Some(denominator)) => {
+                Some(BigInt::from(value).pow(denominator.into()).cmp(&BigInt::from(base).pow(numerator.into())))
             }
             _ => refine(|bits| log(value, bits).compare(&(&Interval::of(exponent, bits) * &log(base, bits)))),
         };

@@ -69,7 +69,7 @@ pub(super) fn unroll(game: &Game, steps: usize, mut factor: Rational, ratio: &Ra
 /// Σ γ^(h-1) over the steps h after `steps`.
 fn tail_weight(game: &Game, steps: usize) -> Rational {
     let discount = game.discount();
-    let (above, below) = (discount.numer(), discount.denom());
+    let (numerator, denominator) = (discount.numer(), discount.denom());
     let remaining = game.horizon().map(|horizon| horizon - steps);
     let series = match remaining.filter(|&count| count as f64 * room::growth(discount) <= LONGEST_POWER_BITS) {
         Some(count) if count == 0 || discount.is_one() => Rational::from_integer(count.into()),
@@ -77,10 +77,13 @@ fn tail_weight(game: &Game, steps: usize) -> Rational {
             // The numerator is p^(count-1) plus a multiple of q, and q^(count-1) plus a multiple of p.
             // So it shares no factor with either, and nothing below needs reducing.
             let (high, low) = power(discount, count).into_raw();
-            let (first_above, first_below) = power(discount, steps).into_raw();
-            return Rational::new_raw((&low - high) / (below - above) * first_above, low / below * first_below);
+            let (first_numerator, first_denominator) = power(discount, steps).into_raw();
+            return Rational::new_raw(
+                (&low - high) / (denominator - numerator) * first_numerator,
+                low / denominator * first_denominator,
+            );
         }
-        None => Rational::new_raw(below.clone(), below - above),
+        None => Rational::new_raw(denominator.clone(), denominator - numerator),
     };
     product(&series, &power(discount, steps))
 }

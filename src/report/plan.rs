@@ -8,13 +8,13 @@ use serde_json::{Value, json};
 use super::learn::{scale_json, scale_note};
 use super::table::columns;
 use crate::arithmetic::fraction;
-use crate::learn::plan::{Count, Plan};
-use crate::learn::reach::Place;
+use crate::learn::plan::{Count, RunLengths};
+use crate::learn::reachability::Place;
 
 /// Longer numbers are shortened for people.
 const SHOWN: usize = 60;
 
-pub fn json(plan: &Plan) -> Value {
+pub fn json(plan: &RunLengths) -> Value {
     let mut report = json!({
         "feedback": if plan.sampling.is_some() { "partial" } else { "full" },
         "epsilon": fraction(&plan.options.epsilon),
@@ -55,7 +55,7 @@ fn set_count(report: &mut Value, key: &str, count: &Count) {
     report[format!("{key}_digits")] = json!({"least": least, "most": most});
 }
 
-pub fn text(plan: &Plan) -> String {
+pub fn text(plan: &RunLengths) -> String {
     let row = |name: &str, value: String| vec![name.to_owned(), value];
     let place = |place: &Place| format!("state {} at step {}", quoted(&place.state), place.step + 1);
     let steps = format!("{}{}", plan.steps, if plan.truncated { ", then uniform play" } else { "" });

@@ -23,8 +23,7 @@ pub struct Deviator {
     pub timetable: Timetable,
     pub start: Start,
     pub scale: i64,
-    /// 1 less the discount.
-    pub patience: f64,
+    pub one_minus_discount: f64,
     /// One per step, except that the last serves all later steps too.
     phases: Vec<Phase>,
     /// By open step, slot and action, then class.
@@ -103,7 +102,7 @@ impl Deviator {
     pub fn new(game: &Game, timetable: Timetable, phases: Vec<Phase>, scale: i64) -> Self {
         Self {
             start: Start::new(game, timetable.at(0)),
-            patience: to_float(&(Rational::from_integer(1.into()) - game.discount())),
+            one_minus_discount: to_float(&(Rational::from_integer(1.into()) - game.discount())),
             timetable,
             scale,
             phases,

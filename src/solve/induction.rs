@@ -88,21 +88,24 @@ impl Start {
     pub fn new(game: &Game, first: &Reach) -> Self {
         let outcomes: Vec<(usize, Quotient)> =
             game.initial().outcomes().iter().map(|(state, chance)| (first.slot(*state), chance.into())).collect();
-        let denominator = outcomes.iter().fold(Integer::from(1_u64), |common, (_, chance)| common.lcm(&chance.below));
-        let shares =
-            outcomes.iter().map(|(slot, chance)| (*slot, &chance.above * &(&denominator / &chance.below))).collect();
+        let denominator =
+            outcomes.iter().fold(Integer::from(1_u64), |common, (_, chance)| common.lcm(&chance.denominator));
+        let shares = outcomes
+            .iter()
+            .map(|(slot, chance)| (*slot, &chance.numerator * &(&denominator / &chance.denominator)))
+            .collect();
         Self { shares, denominator }
     }
 
     /// The mean of `numerator(position among the initial states)`, over `denominator`.
     pub fn mean(&self, denominator: &[u64], mut numerator: impl FnMut(usize) -> Integer) -> Quotient {
-        let below = Integer::from_limbs(denominator);
+        let common = Integer::from_limbs(denominator);
         if self.shares.len() == 1 {
-            return Quotient::new(numerator(0), below);
+            return Quotient::new(numerator(0), common);
         }
         let terms: Vec<Integer> =
             self.shares.iter().enumerate().map(|(position, (_, share))| share * &numerator(position)).collect();
-        Quotient::new(terms.iter().sum(), below).over(&self.denominator)
+        Quotient::new(terms.iter().sum(), common).over(&self.denominator)
     }
 
     /// Each class's expected cost.
@@ -119,7 +122,9 @@ impl Start {
 /// An exponent such that no two expected costs of the player, from any step on, differ by 2 to that power.
 pub fn cost_scale(list: &List<'_>, player: PlayerId, ending: Option<&Ending>) -> i64 {
     let game = list.game;
-    let log = |above: &num_bigint::BigInt, below: &num_bigint::BigInt| above.bits() as i64 - below.bits() as i64 + 1;
+    let log = |numerator: &num_bigint::BigInt, denominator: &num_bigint::BigInt| {
+        numerator.bits() as i64 - denominator.bits() as i64 + 1
+    };
     let costs = game.layers().iter().flatten().flat_map(|state| state.costs[player.0].leaves());
     let largest =
         costs.filter(|cost| cost.numer().bits() > 0).map(|cost| log(cost.numer(), cost.denom())).max().unwrap_or(0);
@@ -208,7 +213,7 @@ struct Backup<'a> {
 struct Known<'a> {
     class: usize,
     /// The denominator of the following step's values, and their numerators at this step's width.
-    below: &'a [u64],
+    denominator: &'a [u64],
     future: &'a [u64],
 }
 
@@ -219,7 +224,7 @@ impl Backup<'_> {
     fn class(&self, class: usize, values: &mut [u64], advantages: &mut [u64], scratch: &mut [u64]) {
         let (width, next_class) = (self.width, self.stage.next_class[class]);
         let (mean, future) = scratch.split_at_mut(self.short);
-        let later_below = self.later.map_or(&[1][..], |(later, _)| limbs::trimmed(later.denominator(next_class)));
+        let later_denominator = self.later.map_or(&[1][..], |(later, _)| limbs::trimmed(later.denominator(next_class)));
         if let Some((later, _)) = self.later {
             future
                 .chunks_mut(width)
@@ -228,10 +233,10 @@ impl Backup<'_> {
         }
         mean.fill(0);
         limbs::add_product(mean, self.stage.denominators.get(class), &self.payoffs.scale);
-        limbs::add_product(&mut values[..width], later_below, mean);
+        limbs::add_product(&mut values[..width], later_denominator, mean);
         advantages[..width].copy_from_slice(&values[..width]);
 
-        let known = Known { class, below: later_below, future };
+        let known = Known { class, denominator: later_denominator, future };
         self.slots(&known, 0..self.reach.states.len(), &mut values[width..], &mut advantages[width..], mean);
     }
 
@@ -244,7 +249,7 @@ impl Backup<'_> {
         advantages: &mut [u64],
         mean: &mut [u64],
     ) {
-        let (width, &Known { class, below: later_below, future }) = (self.width, known);
+        let (width, &Known { class, denominator: later_denominator, future }) = (self.width, known);
         let offset = |slot: usize| (self.starts[slot] - self.starts[slots.start]) * width;
         if slots.len() > 1 && advantages.len() > SPLIT {
             let middle = slots.start + slots.len() / 2;
@@ -270,7 +275,7 @@ impl Backup<'_> {
                         limbs::add_product(mean, spot.chance(class, signal), cell.cost.limbs());
                     }
                     if !limbs::is_zero(mean) {
-                        limbs::add_product(total, later_below, mean);
+                        limbs::add_product(total, later_denominator, mean);
                         if negative {
                             limbs::negate(total);
                         }

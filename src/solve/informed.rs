@@ -137,14 +137,16 @@ impl Informed {
         let (stage, own) = (self.view.stage(step), &self.site(step, slot).signals[signal]);
         let likelihood = own.likelihood.get_or_init(|| {
             let spot = &stage.spots[self.position(step, slot)];
-            let below: Vec<Integer> =
+            let denominators: Vec<Integer> =
                 (0..stage.classes()).map(|class| Integer::from_limbs(stage.denominators.get(class))).collect();
-            let common = below.iter().fold(Integer::from(1_u64), |common, below| common.lcm(below));
+            let common = denominators.iter().fold(Integer::from(1_u64), |common, denominator| common.lcm(denominator));
             primitive(
-                below
+                denominators
                     .iter()
                     .enumerate()
-                    .map(|(class, below)| &Integer::from_limbs(spot.chance(class, signal)) * &(&common / below))
+                    .map(|(class, denominator)| {
+                        &Integer::from_limbs(spot.chance(class, signal)) * &(&common / denominator)
+                    })
                     .collect(),
             )
         });
@@ -196,8 +198,8 @@ fn site(stage: &Stage, spot: &Spot, cells: &[Vec<Cell>], scale: &[u64]) -> Site 
     };
     let mut site = Site::new((0..spot.signals).map(chances).collect(), cells.iter().map(moves).collect());
     for (signal, own) in site.signals.iter_mut().enumerate() {
-        let cross = |above: usize, below: usize| {
-            &Integer::from_limbs(spot.chance(above, signal)) * &Integer::from_limbs(stage.denominators.get(below))
+        let cross = |class: usize, other: usize| {
+            &Integer::from_limbs(spot.chance(class, signal)) * &Integer::from_limbs(stage.denominators.get(other))
         };
         own.informative = classes.clone().skip(1).any(|class| cross(class, 0) != cross(0, class));
     }

@@ -21,8 +21,8 @@ impl<'a> List<'a> {
         let (positions, profiles): (Vec<usize>, Vec<&Profile>) =
             list.all().iter().enumerate().filter(|(_, profile)| !profile.weight.is_zero()).unzip();
         let weights: Vec<Quotient> = profiles.iter().map(|profile| (&profile.weight).into()).collect();
-        let common = weights.iter().fold(Integer::from(1_u64), |common, weight| common.lcm(&weight.below));
-        let weights = weights.iter().map(|weight| &weight.above * &(&common / &weight.below)).collect();
+        let common = weights.iter().fold(Integer::from(1_u64), |common, weight| common.lcm(&weight.denominator));
+        let weights = weights.iter().map(|weight| &weight.numerator * &(&common / &weight.denominator)).collect();
         let listed = profiles.iter().map(|profile| profile.layers.len()).max().unwrap_or(0);
         Self { game, profiles, positions, weights, listed }
     }

@@ -46,7 +46,7 @@ pub struct Player<'a> {
 
 /// How many decimal places tell a width to five digits or so.
 pub fn places(width: &Quotient) -> i64 {
-    5 + (width.below.bits() as i64 - width.above.bits() as i64) * 3 / 10
+    5 + (width.denominator.bits() as i64 - width.numerator.bits() as i64) * 3 / 10
 }
 
 impl<'a> Player<'a> {

@@ -42,9 +42,10 @@ impl Payoffs {
         let costs = common_denominator(states().flat_map(|state| state.costs[player.0].leaves()));
         let outcomes = states().flat_map(|state| state.next.leaves()).flat_map(Distribution::outcomes);
         let chances = common_denominator(outcomes.map(|outcome| &outcome.1));
-        let (above, below) = (Integer::from_big(game.discount().numer()), Integer::from_big(game.discount().denom()));
-        let scale = costs.lcm(&(&chances * &below));
-        let (for_costs, for_chances) = (Multiple::new(&scale), Multiple::new(&(&(&scale / &below) * &above)));
+        let (numerator, denominator) =
+            (Integer::from_big(game.discount().numer()), Integer::from_big(game.discount().denom()));
+        let scale = costs.lcm(&(&chances * &denominator));
+        let (for_costs, for_chances) = (Multiple::new(&scale), Multiple::new(&(&(&scale / &denominator) * &numerator)));
 
         let by_action = |(state, spot): (&gapcert_model::State, &super::view::Spot)| {
             let actions = if deviates && player.0 < state.depth() { state.actions[player.0].count() } else { 1 };
@@ -77,9 +78,9 @@ fn arrivals(cells: &[Cell]) -> Vec<Arrival> {
 fn common_denominator<'a>(numbers: impl Iterator<Item = &'a Rational>) -> Integer {
     let mut common = Integer::from(1_u64);
     for number in numbers {
-        let below = Integer::from_big(number.denom());
-        if !(&common % &below).is_zero() {
-            common = common.lcm(&below);
+        let denominator = Integer::from_big(number.denom());
+        if !(&common % &denominator).is_zero() {
+            common = common.lcm(&denominator);
         }
     }
     common
@@ -98,10 +99,10 @@ impl Multiple {
 
     /// The size of the product with a fraction that has one of those denominators.
     fn times(&self, value: &Rational) -> Natural {
-        if let (Some(multiple), Ok(above), Ok(below)) =
+        if let (Some(multiple), Ok(numerator), Ok(denominator)) =
             (self.short, u64::try_from(value.numer().magnitude()), u64::try_from(value.denom()))
         {
-            return Natural::new(u128::from(multiple / below) * u128::from(above));
+            return Natural::new(u128::from(multiple / denominator) * u128::from(numerator));
         }
         (&(&self.long / &Integer::from_big(value.denom())) * &Integer::from_big(value.numer()))
             .to_big()

@@ -78,11 +78,11 @@ impl Tails<'_> {
 
     /// The policy that value iteration in floats finds, within a fixed amount of work.
     fn propose(&self, class: usize) -> Vec<usize> {
-        let (reach, (below, scale)) = (self.induction.timetable.at(self.tail), self.denominators(class));
+        let (reach, (denominator, scale)) = (self.induction.timetable.at(self.tail), self.denominators(class));
         let option = |spot: &Spot, cells: &[Cell]| {
             let (mut cost, mut moves) = (0.0, Vec::new());
             for (signal, cell) in cells.iter().enumerate() {
-                let chance = limbs::ratio(spot.chance(class, signal), below, 0);
+                let chance = limbs::ratio(spot.chance(class, signal), denominator, 0);
                 cost += if cell.negative { -chance } else { chance }
                     * limbs::ratio(cell.cost.limbs(), scale, self.induction.scale);
                 moves.extend(
@@ -118,8 +118,8 @@ impl Tails<'_> {
     }
 
     fn system(&self, class: usize, policy: &[usize]) -> Vec<Equation> {
-        let (reach, (below, scale)) = (self.induction.timetable.at(self.tail), self.denominators(class));
-        let diagonal = &Integer::from_limbs(below) * &Integer::from_limbs(scale);
+        let (reach, (denominator, scale)) = (self.induction.timetable.at(self.tail), self.denominators(class));
+        let diagonal = &Integer::from_limbs(denominator) * &Integer::from_limbs(scale);
         let equation = |(slot, (spot, cells)): (usize, (&Spot, &[Vec<Cell>]))| {
             if self.rests(class, slot) {
                 return Equation { terms: vec![(slot, 1_u64.into())], constant: Integer::default() };

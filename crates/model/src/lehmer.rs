@@ -22,10 +22,10 @@ pub(crate) fn shorten(larger: BigUint, smaller: BigUint) -> (BigUint, BigUint) {
         && let Some((first, second)) = leading_steps(&larger, &smaller)
     {
         let mut carries = [0, 0];
-        for (above, below) in larger.iter_mut().zip(&mut smaller) {
-            let words = [*above, *below];
-            *above = combine(first, words, &mut carries[0]);
-            *below = combine(second, words, &mut carries[1]);
+        for (high, low) in larger.iter_mut().zip(&mut smaller) {
+            let words = [*high, *low];
+            *high = combine(first, words, &mut carries[0]);
+            *low = combine(second, words, &mut carries[1]);
         }
         assert_eq!(carries, [0, 0], "a remainder is not negative, and no longer than the numbers");
         while larger.last() == Some(&0) {
@@ -55,18 +55,18 @@ fn leading_steps(larger: &[u64], smaller: &[u64]) -> Option<(Factors, Factors)> 
         // These 126 bits fit, and so they do with a factor added.
         ((high << spare | u128::from(words[top - 2]) << spare >> 64) >> 2) as i128
     };
-    let (mut above, mut below, mut first, mut second) = (leading(larger), leading(smaller), [1, 0], [0, 1]);
+    let (mut high, mut low, mut first, mut second) = (leading(larger), leading(smaller), [1, 0], [0, 1]);
     // The true quotient lies between those of the two extremes that the dropped bits allow.
-    while below + second[0] > 0 && below + second[1] > 0 {
-        let quotient = (above + first[0]) / (below + second[0]);
-        if quotient != (above + first[1]) / (below + second[1]) || quotient >= FACTORS {
+    while low + second[0] > 0 && low + second[1] > 0 {
+        let quotient = (high + first[0]) / (low + second[0]);
+        if quotient != (high + first[1]) / (low + second[1]) || quotient >= FACTORS {
             break;
         }
         let next = [first[0] - quotient * second[0], first[1] - quotient * second[1]];
         if next[0].abs() >= FACTORS || next[1].abs() >= FACTORS {
             break;
         }
-        (above, below, first, second) = (below, above - quotient * below, second, next);
+        (high, low, first, second) = (low, high - quotient * low, second, next);
     }
     (first != [1, 0]).then_some((first, second))
 }

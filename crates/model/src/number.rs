@@ -63,9 +63,9 @@ fn short(text: &[u8]) -> Option<Number> {
     let (sign, text) = text.strip_prefix(b"-").map_or((1, text), |rest| (-1, rest));
     let (mut value, count) = digits(text, 0)?;
     let (mut rest, mut places) = (&text[count..], 0);
-    if let [b'/', below @ ..] = rest {
-        let below = whole(below).filter(|&below| below > 0)?;
-        return Some(Number::Short(sign * i128::from(value), below.into()));
+    if let [b'/', denominator @ ..] = rest {
+        let denominator = whole(denominator).filter(|&denominator| denominator > 0)?;
+        return Some(Number::Short(sign * i128::from(value), denominator.into()));
     }
     if let [b'.', fraction @ ..] = rest {
         (value, places) = digits(fraction, value)?;
@@ -93,12 +93,12 @@ fn long(text: &str) -> Result<Rational, Problem> {
         parse_digits(digits).ok_or_else(malformed)
     };
     let (sign, unsigned) = split_sign(text);
-    if let Some((above, below)) = unsigned.split_once('/') {
-        let (above, below) = (integer(above.trim())?, integer(below.trim())?);
-        if below.is_zero() {
+    if let Some((numerator, denominator)) = unsigned.split_once('/') {
+        let (numerator, denominator) = (integer(numerator.trim())?, integer(denominator.trim())?);
+        if denominator.is_zero() {
             return Err(Problem::new(format!("{} divides by zero", quoted(text))));
         }
-        return Ok(lowest_terms(BigInt::from_biguint(sign, above), below));
+        return Ok(lowest_terms(BigInt::from_biguint(sign, numerator), denominator));
     }
     let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
@@ -182,14 +182,15 @@ pub fn gcd_short(mut left: u128, mut right: u128) -> u128 {
 
 /// A number for a message: its first nine digits or so, with `…` if there are more.
 pub fn brief(value: &Rational) -> String {
-    let (above, below) = (value.numer().magnitude(), value.denom().magnitude());
+    let (numerator, denominator) = (value.numer().magnitude(), value.denom().magnitude());
     let sign = if value.is_negative() { "-" } else { "" };
-    let magnitude = (above.bits() as i64 - below.bits() as i64) * 30_103 / 100_000;
+    let magnitude = (numerator.bits() as i64 - denominator.bits() as i64) * 30_103 / 100_000;
     let places = 9 - magnitude;
     let shift = BigUint::from(10_u8).pow(places.unsigned_abs() as u32);
-    let (above, below) = if places < 0 { (above.clone(), below * shift) } else { (above * shift, below.clone()) };
-    let digits = (&above / &below).to_string();
-    let more = if (above % below).is_zero() { "" } else { "…" };
+    let (numerator, denominator) =
+        if places < 0 { (numerator.clone(), denominator * shift) } else { (numerator * shift, denominator.clone()) };
+    let digits = (&numerator / &denominator).to_string();
+    let more = if (numerator % denominator).is_zero() { "" } else { "…" };
     let (digits, point, exponent) = if (0..=15).contains(&places) {
         let padded = format!("{digits:0>width$}", width = places as usize + 1);
         let point = padded.len() - places as usize;

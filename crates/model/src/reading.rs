@@ -208,8 +208,8 @@ impl Reading {
         self.row(chances, &mut entries)?;
         let row = Row::listed(&entries);
         let chance = |index: usize| match (row.numerator(index).to_u128(), row.denominator().to_u128()) {
-            (Some(above), Some(below @ ..0x7fff_ffff_ffff_ffff)) => {
-                Number::Short(above as i128, below as i128).to_rational()
+            (Some(numerator), Some(denominator @ ..0x7fff_ffff_ffff_ffff)) => {
+                Number::Short(numerator as i128, denominator as i128).to_rational()
             }
             _ => row.probability(index),
         };

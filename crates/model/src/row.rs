@@ -191,9 +191,9 @@ pub(crate) fn repair<T: Width>(
 ) -> Option<Result<Number, Problem>> {
     let mut common = T::one();
     for entry in entries {
-        let below = T::parts(entry)?.1;
-        if below != common {
-            common = (below.clone() / common.gcd(&below)).checked_mul(&common)?;
+        let denominator = T::parts(entry)?.1;
+        if denominator != common {
+            common = (denominator.clone() / common.gcd(&denominator)).checked_mul(&common)?;
         }
         if common.long_bits() > (limits::DIGITS as u64 + u64::from(limits::EXPONENT)) * 10 / 3 {
             let most = limits::DIGITS;
@@ -204,12 +204,13 @@ pub(crate) fn repair<T: Width>(
         let most = limits::ROW_BITS;
         return Some(Err(Problem::new(format!("over its common denominator the row passes the limit of {most} bits"))));
     }
-    let show = |above: &T| brief(&above.clone().over(common.clone()).to_rational());
+    let show = |numerator: &T| brief(&numerator.clone().over(common.clone()).to_rational());
     let (mut sum, mut change, mut largest) = (T::zero(), T::zero(), 0);
     scaled.clear();
     for (index, entry) in entries.iter().enumerate() {
-        let (above, below) = T::parts(entry)?;
-        let mut entry = if below == common { above } else { above.checked_mul(&(common.clone() / below))? };
+        let (numerator, denominator) = T::parts(entry)?;
+        let mut entry =
+            if denominator == common { numerator } else { numerator.checked_mul(&(common.clone() / denominator))? };
         if entry.is_negative() {
             let size = entry.checked_mul(&T::from(-1))?;
             if size.checked_mul(&T::from(1_000_000_000))? > common {

@@ -61,7 +61,7 @@ impl<T> Table<T> {
 
     /// The full table for these action counts. `entry` is called with the last player's action varying fastest.
     pub fn build<E>(counts: &[usize], entry: &mut impl FnMut(&[usize]) -> Result<T, E>) -> Result<Self, E> {
-        fn below<T, E>(
+        fn part_at<T, E>(
             counts: &[usize],
             joint: &mut Vec<usize>,
             entry: &mut impl FnMut(&[usize]) -> Result<T, E>,
@@ -69,13 +69,13 @@ impl<T> Table<T> {
             let Some(&count) = counts.get(joint.len()) else { return entry(joint).map(Table::Leaf) };
             let parts = (0..count).map(|action| {
                 joint.push(action);
-                let part = below(counts, joint, entry);
+                let part = part_at(counts, joint, entry);
                 joint.pop();
                 part
             });
             parts.collect::<Result<_, _>>().map(Table::Split)
         }
-        below(counts, &mut Vec::new(), entry)
+        part_at(counts, &mut Vec::new(), entry)
     }
 
     /// The shallowest table with these entries, one for each joint action.

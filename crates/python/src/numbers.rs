@@ -22,8 +22,8 @@ use crate::jobs;
 /// A numerator and a positive denominator, in lowest terms.
 pub type Pair = (BigInt, BigInt);
 
-pub fn rational((above, below): Pair) -> Rational {
-    Rational::new_raw(above, below)
+pub fn rational((numerator, denominator): Pair) -> Rational {
+    Rational::new_raw(numerator, denominator)
 }
 
 pub fn pair(value: &Rational) -> Pair {
@@ -40,10 +40,10 @@ pub fn parse_number(py: Python<'_>, text: &str) -> PyResult<Pair> {
 #[pyfunction]
 pub fn parse_result(py: Python<'_>, text: &str) -> PyResult<Pair> {
     let (sign, unsigned) = text.strip_prefix('-').map_or((Sign::Plus, text), |rest| (Sign::Minus, rest));
-    let (above, below) = unsigned.split_once('/').unwrap_or((unsigned, "1"));
-    let parts = py.detach(|| parse_digits(above).zip(parse_digits(below)));
-    let (above, below) = parts.ok_or_else(|| PyValueError::new_err("expected a fraction"))?;
-    Ok((BigInt::from_biguint(sign, above), below.into()))
+    let (numerator, denominator) = unsigned.split_once('/').unwrap_or((unsigned, "1"));
+    let parts = py.detach(|| parse_digits(numerator).zip(parse_digits(denominator)));
+    let (numerator, denominator) = parts.ok_or_else(|| PyValueError::new_err("expected a fraction"))?;
+    Ok((BigInt::from_biguint(sign, numerator), denominator.into()))
 }
 
 /// The bytes that a size such as `8G` stands for.

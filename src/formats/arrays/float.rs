@@ -49,12 +49,12 @@ fn usual(negative: bool, fraction: u64, width: u32, exponent: i32) -> Option<Dec
     // so no end of the interval is an integer. The shift is from 2 to 63.
     let scaled = u128::from(2 * significand) * u128::from(five);
     let whole = |number: u128| (number >> (shift & 63)) as u64;
-    let (below, above) = (whole(scaled - u128::from(five)), whole(scaled + u128::from(five)));
+    let (lowest, highest) = (whole(scaled - u128::from(five)), whole(scaled + u128::from(five)));
     let half = 1_u64 << (shift - 1);
     let is_tie = scaled as u64 & (2 * half - 1) == half;
     let nearest = whole(scaled + u128::from(half)) & !u64::from(is_tie);
-    let has_ten = above / 10 * 10 > below;
-    let mut digits = if has_ten { above / 10 } else { nearest };
+    let has_ten = highest / 10 * 10 > lowest;
+    let mut digits = if has_ten { highest / 10 } else { nearest };
     places -= usize::from(has_ten);
     if digits.is_multiple_of(100) {
         for zeros in [8, 4, 2] {

@@ -97,8 +97,8 @@ fn parse(cell: &str) -> Result<(Number, Option<Marked>), Problem> {
         _ => problem,
     })?;
     if percent {
-        let (above, below) = number.to_rational().into_raw();
-        number = lowest_terms(above, below.into_parts().1 * 100_u8).into();
+        let (numerator, denominator) = number.to_rational().into_raw();
+        number = lowest_terms(numerator, denominator.into_parts().1 * 100_u8).into();
     }
     let marked = plain.split_once('.').map(|(whole, fraction)| {
         let whole = whole.trim_start_matches(['-', '+']);

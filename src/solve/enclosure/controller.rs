@@ -82,7 +82,9 @@ impl<'a> Controller<'a> {
         for _ in 0..starts.len() {
             let (mut slot, mut weights) =
                 starts.choose(&mut rng).map(|start| (start.0, start.1.to_vec())).expect("there are witnesses");
-            while met.len() < 100 + starts.len() / 2 && !rng.random_bool(self.deviator.patience.clamp(0.01, 1.0)) {
+            while met.len() < 100 + starts.len() / 2
+                && !rng.random_bool(self.deviator.one_minus_discount.clamp(0.01, 1.0))
+            {
                 let (site, (choice, excess)) =
                     (self.deviator.site(self.tail, slot), self.over(menus).choose(slot, &weights, &mut outlook));
                 let (moves, chances) =
@@ -163,16 +165,16 @@ impl<'a> Controller<'a> {
     }
 
     /// Iterates the excesses toward their limits. If one more step would raise none by more than `r`,
-    /// then adding `r / patience` to all gives claims that survive a step.
+    /// then adding `r / one_minus_discount` to all gives claims that survive a step.
     fn settled(&self, mut menus: Vec<Menu>) -> Result<Vec<Menu>, Limit> {
-        let patience = self.deviator.patience;
+        let one_minus_discount = self.deviator.one_minus_discount;
         let mut next: Vec<Vec<Vec<f64>>> = menus.iter().map(|menu| vec![Vec::new(); menu.choices.len()]).collect();
         let entries: usize = menus
             .iter()
             .flat_map(|menu| &menu.choices)
             .map(|choice| choice.excess.len() * (1 + choice.children.len()))
             .sum();
-        let most_sweeps = (20.0 / patience).min(if self.budget.is_some() {
+        let most_sweeps = (20.0 / one_minus_discount).min(if self.budget.is_some() {
             1e6
         } else {
             (FIRST_WORK / entries as f64).clamp(100.0, 1e6)
@@ -189,7 +191,7 @@ impl<'a> Controller<'a> {
                 }
             }
             let choices = menus.iter_mut().flat_map(|menu| &mut menu.choices);
-            let lift = Margins::cycle(rise, largest, patience);
+            let lift = Margins::cycle(rise, largest, one_minus_discount);
             // The first plans need only say something. Near a discount of 1 that can take many sweeps.
             let suffices = self.budget.is_none() && sweep >= 100 && lift < 1.0;
             if rise.max(fall) < 0.1 * self.least_gain || sweep >= most_sweeps || suffices {

@@ -252,15 +252,15 @@ impl Pass<'_> {
     }
 
     /// Computes every point's bound, and returns the bound at the start.
-    pub fn backward(&self, layers: &mut Layers, patience: f64) -> Result<f64, Limit> {
+    pub fn backward(&self, layers: &mut Layers, one_minus_discount: f64) -> Result<f64, Limit> {
         let deviator = self.deviator;
         let (mut stock, mut later) = (Stock::default(), Vec::new());
         for (step, layer) in layers.steps.iter_mut().enumerate().rev() {
             let own = Stock::new(deviator.classes(step), layer.beliefs.iter().cloned());
             if deviator.timetable.tail() == Some(step) {
-                self.settle(step, layer, patience)?;
+                self.settle(step, layer, one_minus_discount)?;
                 self.market(&own, &layer.bounds(deviator.slots(step))).serve(layer.demands.par_iter_mut())?;
-                self.settle(step, layer, patience)?;
+                self.settle(step, layer, one_minus_discount)?;
             } else {
                 self.market(&stock, &later).serve(layer.demands.par_iter_mut())?;
                 let bounds = self.step(step, layer, &later);
@@ -273,7 +273,7 @@ impl Pass<'_> {
         let at = |&(slot, chance): &(usize, f64)| {
             chance * start.mix.iter().map(|term| term.share * later[slot][term.belief]).sum::<f64>()
         };
-        Ok(Margins::new(start.targets.len() + start.mix.len(), 0).below(start.targets.iter().map(at).sum()))
+        Ok(Margins::new(start.targets.len() + start.mix.len(), 0).lowered(start.targets.iter().map(at).sum()))
     }
 
     fn market<'m>(&'m self, stock: &'m Stock, worth: &'m [Vec<f64>]) -> Market<'m> {
@@ -301,21 +301,23 @@ impl Pass<'_> {
                 site.moves[action].iter().fold(now, |sum, &(edge, chance)| sum + chance * edges[edge])
             };
             Margins::of_step(deviator, weights.len() + site.edges.len() + terms, site.edges.len())
-                .below(site.distinct.iter().map(total).fold(f64::INFINITY, f64::min))
+                .lowered(site.distinct.iter().map(total).fold(f64::INFINITY, f64::min))
         };
         layer.points.par_iter().with_min_len(64).map_init(Vec::new, bound).collect()
     }
 
     /// Iterates the tail's bounds toward their limits. If one more step would lower none by more than
-    /// `r`, then taking `r / patience` from all gives claims that survive a step.
-    fn settle(&self, tail: usize, layer: &mut Layer, patience: f64) -> Result<(), Limit> {
+    /// `r`, then taking `r / one_minus_discount` from all gives claims that survive a step.
+    fn settle(&self, tail: usize, layer: &mut Layer, one_minus_discount: f64) -> Result<(), Limit> {
         for sweep in 0.. {
             self.budget.check()?;
             let next = self.step(tail, layer, &layer.bounds(self.deviator.slots(tail)));
             let changes = || next.iter().zip(&layer.points).map(|(new, point)| new - point.bound);
             let (rise, fall) = (changes().fold(0.0, f64::max), -changes().fold(0.0, f64::min));
-            if rise.max(fall) < 0.01 * self.width * patience || f64::from(sweep) > (40.0 / patience).min(1e6) {
-                let drop = Margins::cycle(fall, vector::largest(&next).max(0.0), patience);
+            if rise.max(fall) < 0.01 * self.width * one_minus_discount
+                || f64::from(sweep) > (40.0 / one_minus_discount).min(1e6)
+            {
+                let drop = Margins::cycle(fall, vector::largest(&next).max(0.0), one_minus_discount);
                 layer.points.iter_mut().for_each(|point| point.bound = (point.bound - drop).max(0.0));
                 break;
             }

@@ -32,7 +32,7 @@ const UNIT_BITS: i32 = 60;
 const UNIT: f64 = 1.0 / (1_u64 << UNIT_BITS) as f64;
 
 /// The claims of a cycle are moved by their error over 1 − γ, which must be above this for them to say anything.
-pub const LEAST_PATIENCE: f64 = 1e-9;
+pub const LEAST_ONE_MINUS_DISCOUNT: f64 = 1e-9;
 
 /// The share of the width so far that a round may give away, by rounding or by passing over small gains.
 const NEGLIGIBLE: f64 = 0.03;
@@ -55,19 +55,19 @@ impl Margins {
         Self { absolute: margins.absolute + deviator.noise, ..margins }
     }
 
-    fn above(&self, value: f64) -> f64 {
+    fn raised(&self, value: f64) -> f64 {
         value * (1.0 + self.relative) + self.absolute
     }
 
-    fn below(&self, value: f64) -> f64 {
+    fn lowered(&self, value: f64) -> f64 {
         (value * (1.0 - self.relative) - self.absolute).max(0.0)
     }
 
     /// What to move all claims of a cycle by, if one step misses them by `residual` and none exceeds
     /// `largest`. A step keeps at most the discount of the move, so the rest of it pays for the residual,
     /// for this addition's rounding, and for writing the claims in whole units.
-    fn cycle(residual: f64, largest: f64, patience: f64) -> f64 {
-        1.01 * (residual + 4.0 * f64::EPSILON * largest + 4.0 * UNIT) / patience
+    fn cycle(residual: f64, largest: f64, one_minus_discount: f64) -> f64 {
+        1.01 * (residual + 4.0 * f64::EPSILON * largest + 4.0 * UNIT) / one_minus_discount
     }
 }
 
@@ -111,17 +111,19 @@ impl<'a> Refiner<'a> {
     /// Starts from a Markov plan and the informed bound. The first step must be open. There is none if tails
     /// differ and the discount is too near 1 for the claims of a cycle.
     pub fn new(deviator: &'a Deviator, weights: &[Integer]) -> Option<Self> {
-        if deviator.patience <= LEAST_PATIENCE && deviator.open_after(deviator.open_steps() - 1).is_some() {
+        if deviator.one_minus_discount <= LEAST_ONE_MINUS_DISCOUNT
+            && deviator.open_after(deviator.open_steps() - 1).is_some()
+        {
             return None;
         }
         let prior =
             Arc::new(Belief { knots: Vec::new(), mass: f64::from(START_BITS).exp2(), weights: normalised(weights) });
-        let below = deviator.start.denominator.to_limbs();
+        let denominator = deviator.start.denominator.to_limbs();
         let start = deviator
             .start
             .shares
             .iter()
-            .map(|(slot, share)| (*slot, limbs::ratio(&share.to_limbs(), &below, 0)))
+            .map(|(slot, share)| (*slot, limbs::ratio(&share.to_limbs(), &denominator, 0)))
             .collect();
         let nothing = Arc::new(Upper { menus: Vec::new(), start: Vec::new(), excess: 1.0 });
         let quota = deviator.open_steps() as f64;
@@ -192,7 +194,7 @@ impl<'a> Refiner<'a> {
     fn depth(&self) -> f64 {
         let steps = self.deviator.open_steps();
         let endless = self.deviator.open_after(steps - 1).is_some();
-        (if endless { f64::INFINITY } else { steps as f64 }).min(1.0 / self.deviator.patience)
+        (if endless { f64::INFINITY } else { steps as f64 }).min(1.0 / self.deviator.one_minus_discount)
     }
 
     /// Runs one round. A round that is cut short changes nothing.
@@ -222,7 +224,7 @@ impl<'a> Refiner<'a> {
 
         let upper = self.plans(&layers.steps, Some(budget))?.map(Arc::new);
 
-        let excess = pass.backward(&mut layers, deviator.patience)?;
+        let excess = pass.backward(&mut layers, deviator.one_minus_discount)?;
 
         let lower = Arc::new(Lower::new(layers, excess));
         let best = self
@@ -313,7 +315,7 @@ impl<'a> Refiner<'a> {
         let best: Vec<(usize, f64)> =
             self.start.iter().map(|&(slot, _)| menus[0][slot].best(&self.prior.weights, &mut Vec::new())).collect();
         let excess = best.iter().zip(&self.start).map(|(best, start)| best.1 * start.1).sum();
-        let excess = Margins::new(self.prior.weights.len() + best.len(), 0).above(excess);
+        let excess = Margins::new(self.prior.weights.len() + best.len(), 0).raised(excess);
         let fits = menus
             .iter()
             .flatten()

@@ -153,7 +153,7 @@ impl Backup<'_> {
             }
         }
         let margins = Margins::of_step(deviator, site.edges.len(), site.edges.len());
-        total.iter_mut().for_each(|total| *total = margins.above(*total));
+        total.iter_mut().for_each(|total| *total = margins.raised(*total));
     }
 
     pub fn excess(&self, slot: usize, choice: &Choice) -> Vec<f64> {

@@ -17,7 +17,7 @@ use super::settle::Settled;
 use super::sweep::Process;
 use crate::arithmetic::{Integer, Quotient, floats, to_float, vector};
 use crate::solve::budget::Limit;
-use crate::solve::enclosure::LEAST_PATIENCE;
+use crate::solve::enclosure::LEAST_ONE_MINUS_DISCOUNT;
 use crate::solve::list::List;
 
 /// A Markov deviation lists a rule for every step of a finite horizon if that takes no more actions than this.
@@ -74,7 +74,7 @@ impl<'a> Seat<'a> {
     /// Whether the horizon is infinite, and the discount too near 1 for a refiner's cycles.
     pub fn is_nearly_undiscounted(&self) -> bool {
         let game = self.list.game;
-        game.horizon().is_none() && to_float(&(Rational::one() - game.discount())) <= LEAST_PATIENCE
+        game.horizon().is_none() && to_float(&(Rational::one() - game.discount())) <= LEAST_ONE_MINUS_DISCOUNT
     }
 
     pub fn has_one_class(&self) -> bool {
@@ -209,7 +209,7 @@ impl PlayerEstimate<'_> {
         let gain = match &self.markov {
             Some((_, mean)) => cost[0].minus(&interval(mean, &seat.grouping)[1]),
             // With one class, to follow the list is itself a mix of deviations.
-            None if informed_gap[0].above.is_negative() => Quotient::zero(),
+            None if informed_gap[0].numerator.is_negative() => Quotient::zero(),
             None => informed_gap[0].clone(),
         };
         Bounds { cost, informed_gap, gain }

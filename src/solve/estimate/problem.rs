@@ -54,7 +54,7 @@ impl PlayerEstimate<'_> {
 
         // In units of 2^scale no excess is above 1: no two values differ by more than twice the steps.
         let steps = &seat.scale.steps;
-        let extra = steps.above.bits() as i64 - steps.below.bits() as i64 + 2;
+        let extra = steps.numerator.bits() as i64 - steps.denominator.bits() as i64 + 2;
         let open = (0..timetable.steps()).take_while(|&step| stage(step).members.len() > 1);
         let recorded: Vec<Vec<Mutex<Vec<f64>>>> =
             open.map(|step| stage(step).members.iter().map(|_| Mutex::default()).collect()).collect();

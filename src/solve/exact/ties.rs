@@ -59,6 +59,6 @@ impl<'a> Ties<'a> {
                 Integer::from_limbs(self.advantages[step].denominator(class)),
             )
         };
-        Quotient::sum(classes().map(term)).above.is_negative()
+        Quotient::sum(classes().map(term)).numerator.is_negative()
     }
 }

@@ -39,9 +39,9 @@ fn the_longest_numbers_are_read_in_lowest_terms() {
     for _ in 0..17 {
         (small, large) = (&small * (&large * 2 - &small), &small * &small + &large * &large);
     }
-    let (above, below): (num_bigint::BigInt, num_bigint::BigInt) = (&small * 999_983, &large * 999_983);
-    assert!((80_000..100_000).contains(&format!("{below}").len()));
-    assert_eq!(number(&format!("{above}/{below}")).into_raw(), (small, large));
+    let (numerator, denominator): (num_bigint::BigInt, num_bigint::BigInt) = (&small * 999_983, &large * 999_983);
+    assert!((80_000..100_000).contains(&format!("{denominator}").len()));
+    assert_eq!(number(&format!("{numerator}/{denominator}")).into_raw(), (small, large));
 }
 
 #[cfg(target_os = "linux")]

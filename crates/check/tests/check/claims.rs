@@ -28,9 +28,9 @@ fn what_is_accepted_is_returned_as_claimed_and_holds_the_true_gap() {
 fn no_claim_can_be_tighter_than_its_proof_by_any_amount() {
     // Adds a last digit to the numerator and denominator, far beyond any rounding.
     let nudged = |text: &Value, by: i32| {
-        let (above, below) = number(text).into_raw();
+        let (numerator, denominator) = number(text).into_raw();
         let scale = num_bigint::BigInt::from(10).pow(60);
-        json!(format!("{}/{}", above * &scale + by, below * scale))
+        json!(format!("{}/{}", numerator * &scale + by, denominator * scale))
     };
     for stored in &*STORED {
         let case = Case::from(stored);

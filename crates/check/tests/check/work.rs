@@ -218,8 +218,8 @@ fn a_short_plan_can_ask_for_an_exponential_walk_unless_its_beliefs_repeat() {
         let state = json!({"name": "s", "costs": [[[0, 1], [1, 0]], 0], "next": "s"});
         let game = json!({"players": [{"actions": 2}, {"actions": 2}], "horizon": 24, "states": [state]});
         let rule = |step: usize| {
-            let below = 4 + step % variety;
-            json!([[[1, 0], [format!("1/{below}"), format!("{}/{below}", below - 1)]]])
+            let denominator = 4 + step % variety;
+            json!([[[1, 0], [format!("1/{denominator}"), format!("{}/{denominator}", denominator - 1)]]])
         };
         let rare = json!({"weight": "1e-15", "layers": (0..24).map(rule).collect::<Value>()});
         let node = |step: usize| {
@@ -239,8 +239,9 @@ fn an_edge_that_leads_to_no_visit_costs_nothing_at_each_belief() {
         let costs = [0, 1].map(|action| (0..40).map(|signal| u8::from(signal != action)).collect::<Vec<_>>());
         let state = json!({"name": "s", "costs": [costs, 0], "next": "s"});
         let game = json!({"players": [{"actions": 2}, {"actions": 40}], "horizon": 17, "states": [state]});
-        let rule = |above: usize, below: usize| {
-            let row = (0..40).map(|signal| format!("{}/{below}", [above, below - above, 0][signal.min(2)]));
+        let rule = |numerator: usize, denominator: usize| {
+            let row = (0..40)
+                .map(|signal| format!("{}/{denominator}", [numerator, denominator - numerator, 0][signal.min(2)]));
             json!([[[1, 0], row.collect::<Value>()]])
         };
         let rare =

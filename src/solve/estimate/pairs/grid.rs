@@ -49,10 +49,10 @@ impl Grid {
     /// A belief as multiples of the places next to it. The ends, which are worth 0, are left out.
     pub fn mix(&self, [first, second]: [f64; 2]) -> impl Iterator<Item = (usize, f64)> {
         let (mass, inner) = (first + second, &self.shares[1..=self.len()]);
-        let below = inner.partition_point(|&share| share * mass <= second);
-        let (low, high) = (self.shares[below], self.shares[below + 1]);
+        let left = inner.partition_point(|&share| share * mass <= second);
+        let (low, high) = (self.shares[left], self.shares[left + 1]);
         let upper = ((second - low * mass) / (high - low)).clamp(0.0, mass);
-        let terms = [(below.wrapping_sub(1), mass - upper), (below, upper)];
+        let terms = [(left.wrapping_sub(1), mass - upper), (left, upper)];
         terms.into_iter().filter(|&(place, weight)| place < self.len() && weight > 0.0)
     }
 }

@@ -15,7 +15,7 @@ use crate::Error;
 use crate::arithmetic::vector;
 use crate::solve::refuse_past;
 
-pub struct Walk<'a> {
+pub struct Replay<'a> {
     pub outlook: &'a Outlook,
     /// It has been checked.
     pub plan: &'a Plan,
@@ -23,7 +23,7 @@ pub struct Walk<'a> {
     pub weights: &'a [f64],
 }
 
-impl Walk<'_> {
+impl Replay<'_> {
     fn position(&self, index: usize) -> Position {
         let node = &self.plan.nodes[index];
         Position { state: node.state, node: node.action.map(|_| index) }
@@ -94,7 +94,7 @@ impl Walk<'_> {
     }
 }
 
-impl Deviation for Walk<'_> {
+impl Deviation for Replay<'_> {
     fn weights(&self) -> &[f64] {
         self.weights
     }

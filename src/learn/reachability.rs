@@ -27,7 +27,7 @@ pub struct Place {
 
 /// κ, and a place that has it.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Reach {
+pub struct Reachability {
     pub kappa: Rational,
     pub place: Place,
 }
@@ -49,7 +49,7 @@ pub fn reachable(game: &Game, steps: usize) -> Result<Vec<Vec<bool>>, Error> {
 }
 
 /// κ at the floor ζ, over the places that [`reachable`] marked.
-pub fn least(game: &Game, reachable: &[Vec<bool>], floor: &Rational) -> Result<Reach, Error> {
+pub fn least(game: &Game, reachable: &[Vec<bool>], floor: &Rational) -> Result<Reachability, Error> {
     let passes = Passes::new(game, reachable.len(), floor)?;
     let rarest = passes.rarest(reachable);
     let mut denominator = passes.initial.1.clone();
@@ -64,7 +64,7 @@ pub fn least(game: &Game, reachable: &[Vec<bool>], floor: &Rational) -> Result<R
     }
     let (chance, step, state) = least.expect("some state is initial");
     let place = Place { step, state: game.state(step, state).name.clone() };
-    Ok(Reach { kappa: lowest_terms(chance.into(), denominator), place })
+    Ok(Reachability { kappa: lowest_terms(chance.into(), denominator), place })
 }
 
 /// Numerators of chances, with the states that they lead to.
