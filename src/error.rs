@@ -44,19 +44,6 @@ impl Error {
     pub fn input(name: impl Into<String>, problems: impl Into<Problems>) -> Self {
         Self::Input { name: name.into(), problems: problems.into() }
     }
-
-    /// Names the game's file in a fault of the game that solving found.
-    pub(crate) fn of_file(self, game: &std::path::Path) -> Self {
-        match self {
-            Self::Input { problems, .. } => Self::input(crate::files::input_name(game), problems),
-            other => other,
-        }
-    }
-
-    #[doc(hidden)]
-    pub fn io(action: &'static str, path: &std::path::Path, source: std::io::Error) -> Self {
-        Self::Io { action, name: crate::files::shown(path), source }
-    }
 }
 
 /// A problem of data that came from no file.

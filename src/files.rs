@@ -10,7 +10,22 @@ use flate2::write::GzEncoder;
 use gapcert_model::{Problem, limits};
 
 use crate::Error;
-use crate::report::table::printable;
+use crate::text::printable;
+
+impl Error {
+    /// Names the game's file in a fault of the game that solving found.
+    pub(crate) fn of_file(self, game: &Path) -> Self {
+        match self {
+            Self::Input { problems, .. } => Self::input(input_name(game), problems),
+            other => other,
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn io(action: &'static str, path: &Path, source: io::Error) -> Self {
+        Self::Io { action, name: shown(path), source }
+    }
+}
 
 pub fn is_standard(path: &Path) -> bool {
     path == Path::new("-")

@@ -22,34 +22,45 @@
 //!
 //! [`learn`] runs a learner, [`audit`] certifies each prefix of a run, and [`reduce`] builds the constructions
 //! of the hardness proof. Options are `non_exhaustive`: start from a default, and set fields. No call prints
-//! or exits.
+//! or exits. With `default-features = false`, the command line and its dependencies are left out.
 
 #![forbid(unsafe_code)]
+// Some jobs, such as `explain`, are reached only through the command line and the Python package.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod arithmetic;
 mod audit;
+#[cfg(feature = "cli")]
 mod cli;
+mod cost_scale;
 mod error;
+mod experiments;
 mod explain;
 mod files;
 mod formats;
 #[doc(hidden)]
 pub mod internal;
 mod learn;
+mod limit;
+mod numbers;
 mod outcome;
 pub mod reduce;
+#[cfg(feature = "cli")]
 mod report;
 mod solve;
+mod text;
 mod threads;
+mod truncation;
 mod verify;
 
-pub use arithmetic::parse_number;
 pub use audit::{AuditOptions, Checkpoint, audit};
 pub use error::Error;
 pub use formats::{Format, SaveOptions, Saved, load_game, load_profiles, save, save_game, save_profiles};
 pub use gapcert_check::{Certificate, Rejection};
 pub use gapcert_model::{Game, Objective, Problem, Problems, Profiles, Rational, ReadOptions, Repairs};
 pub use learn::{LearnOptions, learn};
+pub use limit::{Interrupt, Limit};
+pub use numbers::parse_number;
 pub use outcome::{Enclosure, PlayerReport, Report, Verdict};
-pub use solve::{Certified, CertifyOptions, Interrupt, Limit, Progress, certify};
+pub use solve::{Certified, CertifyOptions, Progress, certify};
 pub use verify::{CheckOptions, check, load_certificate, save_certificate};

@@ -5,7 +5,7 @@ use std::path::Path;
 use gapcert_check::{Certificate, Failure, Proved};
 use gapcert_model::{Game, Profiles, Rational};
 
-use crate::arithmetic::Quotient;
+use crate::numbers::reduced;
 use crate::outcome::Finding;
 use crate::{Enclosure, Error, Report, files, formats};
 
@@ -29,9 +29,8 @@ pub fn check(
     let work = options.max_work.unwrap_or(gapcert_check::DEFAULT_WORK);
     let proved = gapcert_check::check(game, profiles, certificate, work).map_err(|failure| match failure {
         Failure::Rejected(rejection) => Error::Rejected(rejection),
-        other => Error::Usage(format!("{other}; raise it with --max-work")),
+        other => Error::Usage(format!("{other}{}", gapcert_hints::MORE_WORK)),
     })?;
-    let reduced = |claim: &Rational| Quotient::from(claim).reduced();
     let finding = |claim: &Proved| Finding {
         value: reduced(&claim.value),
         value_error: reduced(&claim.value_error),

@@ -11,10 +11,9 @@ True
 """
 
 from . import _native, adapters, reduce
-from ._audit import Audit, Checkpoint, Run
+from ._audit import Audit, BrokenRunError, Checkpoint, Run
 from ._display import Picture
 from ._errors import (
-    BrokenRunError,
     Error,
     FileError,
     InputError,

@@ -3,32 +3,19 @@
 from __future__ import annotations
 
 import io
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, cast
 
 from . import _display, _native, _numbers
 from ._display import Picture
-from ._gaps import Limits
+from ._errors import Error
 from ._model import Game, Path
-from ._numbers import Pair
+from ._options import Settings
 from ._reports import Limit, Record, Report, Result, View
 
 # The rows of a notebook's table. The full report has the rest.
 _SHOWN = 20
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The options of an audit, as the native module reads them."""
-
-    every: int
-    at: list[int]
-    eta0: Pair | None
-    resume: str | None
-    certificates: str | None
-    limits: Limits
 
 
 class Checkpoint(Report):
@@ -144,3 +131,12 @@ class Audit(Result):
         table = _display.table(["run", "profiles", "gap at least", "gap at most", ""], rows)
         warnings = "".join(_display.paragraph(f"Warning: {warning}") for warning in self.warnings)
         return f"<div>{self._native.svg(False)}</div>{table}{warnings}{_display.folded(self._text)}"
+
+
+class BrokenRunError(Error):
+    """Some runs could not be audited. `audit` has the results of all the others."""
+
+    # Tracebacks and pickles then have the public name.
+    __module__ = "gapcert"
+
+    audit: Audit

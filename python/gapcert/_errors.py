@@ -6,10 +6,6 @@ import sys
 import warnings
 from collections.abc import Iterable, Sequence
 from types import FrameType
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from ._audit import Audit
 
 
 class Error(Exception):
@@ -46,12 +42,6 @@ class InvalidCertificateError(Error):
 
 class LimitError(Error):
     """A limit came before any bounds were proved, so there is nothing to report."""
-
-
-class BrokenRunError(Error):
-    """Some runs could not be audited. `audit` has the results of all the others."""
-
-    audit: Audit
 
 
 class InputWarning(UserWarning):

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 from . import _native, _numbers
 from ._errors import UsageError
 from ._model import Game, Path, Profiles, natives
-from ._numbers import Number, Pair
+from ._numbers import Number
+from ._options import Limits
 from ._reports import Report, expect
 
 
@@ -63,18 +63,6 @@ class Certified(Report):
     def __init__(self, record: str, text: str, certificate: Certificate) -> None:
         super().__init__(record, text)
         self.certificate = certificate
-
-
-@dataclass(frozen=True)
-class Limits:
-    """The goals and limits of a search, as the native module reads them."""
-
-    epsilon: Pair | None
-    tolerance: Pair | None
-    time_limit: float | None
-    memory_limit: int | None
-    threads: int | None
-    fast: bool = False
 
 
 def limits(

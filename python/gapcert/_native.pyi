@@ -1,8 +1,7 @@
 from os import PathLike
 from typing import Any, TypeAlias, final
 
-from ._audit import Settings
-from ._gaps import Limits
+from ._options import Limits, Settings
 
 Pair: TypeAlias = tuple[int, int]
 Path: TypeAlias = str | PathLike[str]

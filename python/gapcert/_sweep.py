@@ -14,11 +14,12 @@ from contextlib import closing
 from typing import Any
 
 from . import _arrays, _native, _numbers
-from ._audit import Audit, Settings
-from ._errors import BrokenRunError, Error, UsageError, warn
+from ._audit import Audit, BrokenRunError
+from ._errors import Error, UsageError, warn
 from ._gaps import limits
 from ._model import Game, Path, Profiles, reading
 from ._numbers import Number, whole
+from ._options import Settings
 from ._reports import expect
 
 

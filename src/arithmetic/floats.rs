@@ -11,6 +11,11 @@ use num_traits::{Signed, ToPrimitive};
 
 use super::limbs::{self, TINY};
 
+/// The nearest float, for pictures and heuristics. Too large a number gives an infinity.
+pub fn to_float(value: &Rational) -> f64 {
+    value.to_f64().unwrap_or(f64::NAN)
+}
+
 static TENTHS: LazyLock<[f64; PLACES + 1]> = LazyLock::new(|| POWERS_OF_TEN.map(|power| 1.0 / power as f64));
 
 /// 2 to this power, which is from -1,022 to 1,023.

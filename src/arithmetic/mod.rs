@@ -1,6 +1,5 @@
-//! Exact numbers outside the trusted crates: long integers, and their decimal and float forms.
+//! The solver's arithmetic: long integers, fixed-width limbs, linear systems, intervals and floats.
 
-mod decimal;
 pub mod floats;
 mod integer;
 pub mod interval;
@@ -9,6 +8,6 @@ pub mod linear;
 mod quotient;
 pub mod vector;
 
-pub use decimal::{Rounding, decimal, exact_decimal, fraction, parse_number, to_float};
+pub use floats::to_float;
 pub use integer::Integer;
 pub use quotient::Quotient;

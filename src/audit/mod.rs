@@ -5,7 +5,6 @@
 //! [`RunAudit`], that goes to JSON and back, a [`Store`] keeps finished checkpoints, and
 //! [`Audit::merge`] joins runs into what the reports show.
 
-pub mod experiments;
 mod record;
 pub mod statistics;
 mod store;

@@ -9,9 +9,8 @@ use num_traits::Zero;
 use serde_json::{Value, json};
 
 use super::{Checkpoint, RunAudit};
-use crate::arithmetic::fraction;
-use crate::outcome::exceeds;
-use crate::report::gap;
+use crate::numbers::{exceeds, fraction};
+use crate::outcome::json;
 use crate::{Enclosure, Limit, PlayerReport, Report};
 
 const LIMITS: [Limit; 4] = [Limit::Time, Limit::Memory, Limit::Interrupt, Limit::Precision];
@@ -51,7 +50,7 @@ impl RunAudit {
 
 impl Checkpoint {
     pub(super) fn to_json(&self) -> Value {
-        let mut record = gap::json(&self.report, self.limit);
+        let mut record = json::report(&self.report, self.limit);
         record["certificate"] = json!(self.certificate.as_ref().map(|path| path.to_string_lossy()));
         record
     }
@@ -143,7 +142,7 @@ fn enclosure(value: &Value) -> Option<Enclosure> {
     (!exceeds(&lower, &upper)).then_some(Enclosure { lower, upper })
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 mod tests {
     use super::super::{Audit, AuditOptions, audit_file};
     use super::*;

@@ -13,7 +13,7 @@ use rustc_hash::FxBuildHasher;
 use serde_json::{Value, json};
 
 use super::Checkpoint;
-use crate::arithmetic::fraction;
+use crate::numbers::fraction;
 use crate::{CertifyOptions, Error, Limit, files};
 
 /// The checkpoints of one run, for one goal.

@@ -9,7 +9,7 @@ use super::terminal::{self, Style};
 use super::{Exit, progress};
 use crate::audit::{self, AuditOptions, Outcome, audit_file};
 use crate::learn::BLOCK_LENGTH;
-use crate::report::table::printable;
+use crate::text::printable;
 use crate::{Error, Rational, files, report};
 
 #[derive(Debug, Args)]

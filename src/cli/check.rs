@@ -9,8 +9,8 @@ use serde_json::json;
 use super::Exit;
 use super::flags::{self, ReadFlags, check_paths};
 use super::terminal::{Printer, Style};
-use crate::report::table::printable;
 use crate::report::{gap, remarks};
+use crate::text::printable;
 use crate::{Certificate, CheckOptions, Error, Game, Profiles, Rational, Rejection, check, files, load_certificate};
 
 #[derive(Debug, Args)]

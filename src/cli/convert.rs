@@ -7,7 +7,8 @@ use clap::Args;
 use super::Exit;
 use super::flags::{ReadFlags, check_paths};
 use super::terminal::{self, Style};
-use crate::{Error, Format, SaveOptions, formats};
+use crate::report::conversion::convert;
+use crate::{Error, Format, SaveOptions};
 
 #[derive(Debug, Args)]
 pub struct Convert {
@@ -44,7 +45,7 @@ impl Convert {
             sparse: self.sparse,
             deny_warnings: self.read.deny_warnings,
         };
-        let converted = formats::convert(&self.game, profiles, &self.output, &self.read.options(), &saving)?;
+        let converted = convert(&self.game, profiles, &self.output, &self.read.options(), &saving)?;
         terminal::warn(&converted.warnings);
         printer.print(|| converted.json(), || converted.text())?;
         Ok(Exit::Done)

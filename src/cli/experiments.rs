@@ -7,7 +7,7 @@ use clap::Args;
 use super::flags::LimitFlags;
 use super::terminal::{self, Style};
 use super::{Exit, progress};
-use crate::audit::experiments::{self, ExperimentOptions};
+use crate::experiments::{self, ExperimentOptions};
 use crate::{Error, files, report};
 
 #[derive(Debug, Args)]

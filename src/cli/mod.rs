@@ -24,7 +24,7 @@ use std::ffi::OsString;
 use clap::{Parser, Subcommand};
 
 pub use self::flags::bytes;
-use crate::report::table::steers;
+use crate::text::steers;
 use crate::{Error, Limit, Verdict};
 
 /// Exact, checkable gaps of coarse correlated equilibria in Markov games.

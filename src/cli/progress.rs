@@ -7,7 +7,7 @@ use std::time::Duration;
 use indicatif::{DecimalBytes, ProgressBar, ProgressStyle};
 
 use super::terminal;
-use crate::report::table::printable;
+use crate::text::printable;
 use crate::{CertifyOptions, Progress, files};
 
 /// A line on standard error that is cleared when this is dropped.

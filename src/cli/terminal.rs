@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use clap::Args;
 
-use crate::report::table::{printable, printable_json};
+use crate::text::{printable, printable_json};
 use crate::{Error, Interrupt, files};
 
 /// The choice between a report for people and one for programs.

@@ -7,7 +7,8 @@ use clap::Args;
 use super::Exit;
 use super::flags::{ReadFlags, check_paths};
 use super::terminal::{self, Style};
-use crate::{Error, formats};
+use crate::Error;
+use crate::report::validation::validate;
 
 #[derive(Debug, Args)]
 pub struct Validate {
@@ -25,7 +26,7 @@ impl Validate {
     pub(super) fn run(self) -> Result<Exit, Error> {
         let inputs: Vec<&Path> = [&self.game].into_iter().chain(&self.profiles).map(PathBuf::as_path).collect();
         check_paths(&inputs, &[])?;
-        let validation = formats::validate(&self.game, &inputs[1..], &self.read.options());
+        let validation = validate(&self.game, &inputs[1..], &self.read.options());
         terminal::warn(&validation.warnings());
         self.style.printer(&[])?.print(|| validation.json(), || validation.text())?;
         Ok(if validation.is_valid() { Exit::Done } else { Exit::BadInput })

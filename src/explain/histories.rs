@@ -75,7 +75,14 @@ pub trait Deviation {
     fn action(&self, step: usize, position: Position, mass: Vec<f64>) -> Option<(usize, Vec<f64>)>;
 
     /// The positions after an action and a signal, with their chances.
-    fn successors(&self, step: usize, from: Position, action: usize, signal: usize) -> Vec<(Position, f64)>;
+    fn successors(
+        &self,
+        site: &Site,
+        step: usize,
+        from: Position,
+        action: usize,
+        signal: usize,
+    ) -> Vec<(Position, f64)>;
 
     /// Whether the deviator knows at a position how the others will play.
     fn knows(&self, position: Position) -> bool;
@@ -100,12 +107,13 @@ pub trait Deviation {
             mass.iter_mut().for_each(|weight| *weight *= transition);
             // After one history there is one action, unless its mass is too small for floats.
             let Some((action, mass)) = self.action(step, position, mass) else { continue };
-            for (signal, chances) in self.site(step, position.state).chances.iter().enumerate() {
+            let site = self.site(step, position.state);
+            for (signal, chances) in site.chances.iter().enumerate() {
                 let (seen, after) = (vector::dot(&mass, chances), Some((visits.len(), signal)));
                 let candidate =
                     |(position, transition)| Candidate { chance: seen * transition, after, transition, position };
                 candidates.extend(
-                    self.successors(step, position, action, signal)
+                    self.successors(&site, step, position, action, signal)
                         .into_iter()
                         .map(candidate)
                         .filter(|own| own.chance > 0.0),

@@ -10,7 +10,8 @@ mod outlook;
 mod replay;
 mod site;
 
-use gapcert_model::{Game, Objective, PlayerId, Profile, Profiles, Rational, StateId, quoted, suggestion};
+use gapcert_hints::suggestion;
+use gapcert_model::{Game, Objective, PlayerId, Profile, Profiles, Rational, StateId, quoted};
 use num_traits::Zero;
 
 use self::histories::{Deviation, Visit};
@@ -18,9 +19,9 @@ use self::markov::Markov;
 use self::outlook::{HELD, Outlook};
 use self::replay::Replay;
 use crate::arithmetic::{to_float, vector};
-use crate::learn::CostScale;
-use crate::outcome::exceeds;
-use crate::reduce::extremes;
+use crate::cost_scale::CostScale;
+use crate::numbers::{exceeds, extremes};
+use crate::solve::problem::DecisionProblem;
 use crate::solve::{markov_gains, refuse_past};
 use crate::{Certificate, CheckOptions, Error, Report, check};
 
@@ -112,20 +113,20 @@ pub fn explain(
         profiles.all().iter().enumerate().filter(|(_, profile)| !profile.weight.is_zero()).unzip();
     refuse_past("numbers", (options.histories * played.len()) as f64, HELD)?;
     let (proof, weights) = (&certificate.players()[player.0], shares(&played));
+    let problem = DecisionProblem::new(game, &played, Some(player));
     let teller = Teller { game, player, numbers, histories: options.histories, report };
     if let Some(plan) = &proof.plan {
         let (tail, scale) = (proof.tail_step(), CostScale::of_player(game, player));
         let exact = proof.tail.iter().flat_map(|tail| tail.steps.iter().flatten());
         let estimated = proof.estimate.iter().flat_map(|estimate| &estimate.tail).flat_map(|tail| &tail.steps);
-        let outlook =
-            Outlook::new(game, &played, player, (tail, exact.chain(estimated).flatten().copied().max()), &scale)?;
+        let outlook = Outlook::new(&problem, player, (tail, exact.chain(estimated).flatten().copied().max()), &scale)?;
         let replay = Replay { outlook: &outlook, plan, weights: &weights };
         let gains = replay.gains(tail.unwrap_or(usize::MAX))?;
         return Ok(teller.tell(&replay, gains.into_iter().collect(), usize::MAX, to_float(&scale.span), tail));
     }
     let rules = proof.estimate.as_ref().map_or(&[][..], |estimate| &estimate.markov);
     let gains = markov_gains(game, profiles, player, rules)?;
-    let markov = Markov { game, profiles: &played, player, weights: &weights, gains: &gains, knows: rules.is_empty() };
+    let markov = Markov { problem: &problem, weights: &weights, gains: &gains, knows: rules.is_empty() };
     let reached = gains.shares.iter().enumerate().flat_map(|(step, shares)| {
         shares.iter().enumerate().filter_map(move |(state, share)| Some(((step, state), (*share)?)))
     });
@@ -185,25 +186,26 @@ impl Teller<'_> {
     }
 
     fn history(&self, deviation: &dyn Deviation, visits: &[Visit], visit: &Visit, unit: f64) -> History {
-        let (game, player, &Visit { after, step, state, ref mass, knows, action }) = (self.game, self.player, visit);
+        let (game, &Visit { after, step, state, ref mass, knows, action }) = (self.game, visit);
         let observed = |(before, signal): (usize, usize)| -> Vec<_> {
             let Visit { step, state, .. } = visits[before];
             let earlier = game.unpacked(step, StateId(state));
             let named = |(other, action): (PlayerId, usize)| {
                 (game.players()[other.0].name.clone(), earlier.actions[other.0].name(action))
             };
-            deviation.site(step, state).observed(signal).into_iter().map(named).collect()
+            deviation.site(step, state).scene.observed(signal).into_iter().map(named).collect()
         };
         let (own, chance, (likeliest, weight)) =
             (game.unpacked(step, StateId(state)), vector::sum(mass), vector::argmax(mass));
+        let site = deviation.site(step, state);
         History {
             after: after.map(|(before, _)| before),
             observed: after.map(observed).unwrap_or_default(),
             step,
             state: own.name.clone(),
             chance,
-            action: (player.0 < own.depth()).then(|| own.actions[player.0].name(action)),
-            listed_chance: vector::dot(mass, &deviation.site(step, state).own[action]) / chance,
+            action: site.scene.chooser.map(|player| own.actions[player.0].name(action)),
+            listed_chance: vector::dot(mass, &site.own[action]) / chance,
             gain: deviation.gain(step, state, action, mass) * unit,
             likeliest: (self.numbers[likeliest], weight / chance),
             knows,

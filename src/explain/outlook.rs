@@ -4,13 +4,13 @@
 //! saves if the player takes it once and then follows the profile again. The *best* action is that
 //! of a player who knows the profile, which is what a plan's `known` nodes stand for.
 
-use gapcert_model::{Game, PlayerId, Profile};
+use gapcert_model::PlayerId;
 
-use super::site::{Site, signal_counts};
+use super::site::{self, Site};
 use crate::Error;
 use crate::arithmetic::{to_float, vector};
-use crate::learn::CostScale;
-use crate::learn::environment::{Environment, Move};
+use crate::cost_scale::CostScale;
+use crate::solve::problem::{DecisionProblem, Positions, Scene};
 use crate::solve::refuse_past;
 
 /// The most floats that are held, and the most operations on them.
@@ -34,15 +34,22 @@ struct Values {
     informed: Vec<f64>,
 }
 
+/// The player's scaled costs at one state.
+#[derive(Debug)]
+struct Costs {
+    table: Vec<f64>,
+    positions: Positions,
+}
+
 #[derive(Debug)]
 pub struct Outlook {
-    player: PlayerId,
-    pub environment: Environment,
+    /// The chance of each initial state, in order.
+    pub initial: Vec<f64>,
     pub discount: f64,
     /// How many steps count. In an infinite horizon the later ones are negligible.
     pub steps: usize,
     /// By step and state. In these two the last step stands for all later ones.
-    sites: Vec<Vec<Site>>,
+    sites: Vec<Vec<(Site, Costs)>>,
     choices: Vec<Vec<Choices>>,
 }
 
@@ -50,29 +57,26 @@ impl Outlook {
     /// `tail` is the certificate's step that stands for all later ones, if the horizon is infinite. Without
     /// a discount, play is expected to end within `most_steps` of it.
     pub fn new(
-        game: &Game,
-        profiles: &[&Profile],
+        problem: &DecisionProblem<'_>,
         player: PlayerId,
         (tail, most_steps): (Option<usize>, Option<u64>),
         scale: &CostScale,
     ) -> Result<Self, Error> {
+        let (game, profiles) = (problem.game, problem.profiles);
         let distinct = game.horizon().or(tail.map(|tail| tail + 1)).expect("a checked certificate has a tail");
         let discount = to_float(game.discount());
         let decay = most_steps.map_or(discount.ln(), |steps| 1.0 / (steps + 1) as f64);
         let rounds = if tail.is_some() { (NEGLIGIBLE.ln() / decay).abs().ceil() } else { 0.0 };
         let listed = profiles.iter().map(|profile| profile.layers.len()).max().unwrap_or(0);
         let staged = if game.is_stationary() { distinct.min(listed + 1) } else { distinct };
-        let counts: Vec<Vec<_>> = (0..staged)
-            .map(|step| {
-                (0..game.states(step).len()).map(|state| signal_counts(game, profiles, player, step, state)).collect()
-            })
-            .collect();
+        refuse_past("numbers", game.entries() as f64, HELD)?;
+        let scenes =
+            |step: usize| (0..game.outline(step).states()).map(|state| site::scene(problem, step, state)).collect();
+        let scenes: Vec<Vec<Scene>> = (0..staged).map(scenes).collect();
 
         let total = |step: usize, size: &dyn Fn(f64, f64) -> f64| {
-            let of = |(state, counts): (&gapcert_model::State, &Vec<usize>)| {
-                size(state.actions[player.0].count() as f64, counts.iter().product::<usize>() as f64)
-            };
-            game.states(step).iter().zip(&counts[step]).map(of).sum::<f64>() * profiles.len() as f64
+            let sizes = scenes[step].iter().map(|scene| size(scene.actions as f64, scene.signals as f64));
+            sizes.sum::<f64>() * profiles.len() as f64
         };
         let over_steps = |size: &dyn Fn(f64, f64) -> f64, more: f64| {
             (0..staged).map(|step| total(step, size)).sum::<f64>() + more * total(staged - 1, size)
@@ -85,25 +89,23 @@ impl Outlook {
         )?;
         refuse_past("operations", over_steps(&|own, signals| 20.0 * own * signals, repeats + rounds), WORK)?;
 
-        let layer = |(step, counts): (usize, Vec<Vec<usize>>)| {
-            counts
-                .into_iter()
-                .enumerate()
-                .map(|(state, counts)| Site::new(game, profiles, player, (step, state), counts))
-                .collect()
+        let site = |scene: Scene| {
+            let costs = game.tables(scene.step).costs(scene.state, player);
+            let table = costs.costs().map(|cost| scale.apply(&cost.to_rational())).collect();
+            let positions = problem.positions(&scene, costs.depth());
+            (Site::new(problem, scene), Costs { table, positions })
         };
         let mut outlook = Self {
-            player,
-            environment: Environment::new(game, staged, scale)?,
+            initial: game.initial().outcomes().iter().map(|(_, chance)| to_float(chance)).collect(),
             discount,
             steps: distinct + rounds as usize,
-            sites: counts.into_iter().enumerate().map(layer).collect(),
+            sites: scenes.into_iter().map(|layer| layer.into_iter().map(site).collect()).collect(),
             choices: Vec::new(),
         };
         let (mut later, mut ended) = (Vec::new(), 0.0);
         for step in (0..outlook.steps).rev() {
             let back_up = |state| outlook.back_up(step, state, &later, ended);
-            let (values, choices) = (0..game.states(step).len()).map(back_up).unzip();
+            let (values, choices) = (0..game.outline(step).states()).map(back_up).unzip();
             outlook.choices.extend((step < distinct).then_some(choices));
             (later, ended) = (values, scale.of_ended_play() + discount * ended);
         }
@@ -112,32 +114,25 @@ impl Outlook {
     }
 
     pub fn site(&self, step: usize, state: usize) -> &Site {
-        &self.sites[step.min(self.sites.len() - 1)][state]
+        &self.sites[step.min(self.sites.len() - 1)][state].0
     }
 
     pub fn choices(&self, step: usize, state: usize) -> &Choices {
         &self.choices[step.min(self.choices.len() - 1)][state]
     }
 
-    /// The player's cost, and where play goes.
-    pub fn outcome(&self, step: usize, state: usize, action: usize, signal: usize) -> (f64, &Move) {
-        let (site, stage) = (self.site(step, state), &self.environment.stages(step)[state]);
-        let joint = site.joint(action, signal);
-        (stage.costs[joint * site.counts.len() + self.player.0], &stage.moves[stage.next[joint] as usize])
-    }
-
     /// `later` is empty at the last step. `ended` is the cost from the next step on if play has ended.
     fn back_up(&self, step: usize, state: usize, later: &[Values], ended: f64) -> (Values, Choices) {
-        let site = self.site(step, state);
+        let (site, costs) = &self.sites[step.min(self.sites.len() - 1)][state];
         let profiles = site.own[0].len();
         let mut onward = vec![0.0; profiles];
         let mut cost = |action: usize, pick: fn(&Values) -> &Vec<f64>| {
             let mut total = vec![0.0; profiles];
             for (signal, chances) in site.chances.iter().enumerate() {
-                let (cost, next) = self.outcome(step, state, action, signal);
-                onward.fill(if next.states.is_empty() { cost + self.discount * ended } else { cost });
-                for (&state, chance) in next.states.iter().zip(&next.chances).filter(|_| !later.is_empty()) {
-                    vector::add_scaled(&mut onward, self.discount * chance, pick(&later[state]));
+                let (cost, next) = (costs.table[costs.positions.of(action, signal)], site.next(action, signal));
+                onward.fill(if next.is_empty() { cost + self.discount * ended } else { cost });
+                for (state, chance) in next.iter().filter(|_| !later.is_empty()) {
+                    vector::add_scaled(&mut onward, self.discount * chance, pick(&later[state.0]));
                 }
                 total
                     .iter_mut()

@@ -7,6 +7,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use gapcert_check::certificate::Plan;
+use gapcert_model::StateId;
 
 use super::histories::{Deviation, Position};
 use super::outlook::{HELD, Outlook, WORK};
@@ -50,9 +51,9 @@ impl Replay<'_> {
         action: usize,
         signal: usize,
     ) -> impl Iterator<Item = (Position, f64)> {
-        let next = self.outlook.outcome(step, from.state, action, signal).1;
-        let outcomes = next.states.iter().zip(&next.chances).filter(move |_| step + 1 < self.outlook.steps);
-        outcomes.filter_map(move |(&state, &chance)| {
+        let next = self.outlook.site(step, from.state).next(action, signal);
+        let outcomes = next.iter().filter(move |_| step + 1 < self.outlook.steps);
+        outcomes.filter_map(move |&(StateId(state), chance)| {
             let Some(index) = from.node else { return Some((Position { state, node: None }, chance)) };
             let edges = &self.plan.nodes[index].next;
             let edge = edges.binary_search_by_key(&(signal, state), |edge| (edge.0, edge.1)).ok()?;
@@ -100,7 +101,7 @@ impl Deviation for Replay<'_> {
     }
 
     fn starts(&self) -> Vec<(Position, f64)> {
-        let chances = self.outlook.environment.initial.chances.iter().copied();
+        let chances = self.outlook.initial.iter().copied();
         self.plan.start.iter().map(|&index| self.position(index)).zip(chances).collect()
     }
 
@@ -112,7 +113,7 @@ impl Deviation for Replay<'_> {
         self.actions(step, position, mass).pop()
     }
 
-    fn successors(&self, step: usize, from: Position, action: usize, signal: usize) -> Vec<(Position, f64)> {
+    fn successors(&self, _: &Site, step: usize, from: Position, action: usize, signal: usize) -> Vec<(Position, f64)> {
         self.onward(step, from, action, signal).collect()
     }
 

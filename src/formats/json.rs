@@ -6,8 +6,8 @@ use std::io::{self, Write};
 use gapcert_model::{Actions, Distribution, Game, Profile, Profiles, Rational, Row, Rule, State, Table, Tail};
 use num_traits::{One, ToPrimitive};
 
-use crate::arithmetic::fraction;
-use crate::report::table::printable_json;
+use crate::numbers::fraction;
+use crate::text::printable_json;
 
 /// Writes a game, one state a line.
 pub fn write_game(out: &mut dyn Write, game: &Game) -> io::Result<()> {

@@ -1,7 +1,6 @@
 //! Files to games and lists, and back. An input's format is told by its content, an output's by its name.
 
 pub mod arrays;
-mod convert;
 mod decode;
 mod doubts;
 pub mod json;
@@ -9,20 +8,17 @@ pub mod nfg;
 mod npz;
 mod save;
 mod table;
-mod validate;
 
 use std::fs::File;
 use std::io::{BufReader, Cursor, Read};
 use std::path::Path;
 
-pub use convert::convert;
 use decode::{Content, ZIP_MAGIC, decode, unmarked};
 use gapcert_model::number::brief;
 use gapcert_model::{Game, Problem, Problems, Profiles, Rational, ReadOptions};
 pub use npz::write as write_arrays;
 pub use save::{Format, SaveOptions, Saved, encode, prepare, save, save_game, save_profiles};
 pub use table::as_text;
-pub use validate::validate;
 
 use self::arrays::Arrays;
 use self::doubts::{Doubts, Positional};

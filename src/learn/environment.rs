@@ -4,9 +4,9 @@
 use gapcert_model::{Distribution, Game, PlayerId, Row, State, advance};
 
 use super::learner::Layout;
-use super::scale::CostScale;
 use crate::Error;
 use crate::arithmetic::{limbs, to_float};
+use crate::cost_scale::CostScale;
 
 /// The most numbers that the game's tables, and the players' rows, may each take.
 const ENTRIES: usize = 1 << 26;

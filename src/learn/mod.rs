@@ -11,7 +11,6 @@ pub mod plan;
 mod prox;
 pub mod reachability;
 mod sampled;
-mod scale;
 mod self_play;
 pub mod theorem;
 
@@ -21,11 +20,11 @@ use gapcert_model::number::brief;
 use gapcert_model::{Game, Objective, Profile, Profiles, Rational, limits};
 use num_traits::{Signed, Zero};
 use rayon::{ThreadPool, ThreadPoolBuilder};
-pub use scale::CostScale;
 pub use self_play::SelfPlay;
 
+use crate::cost_scale::CostScale;
 use crate::formats::json;
-use crate::{Error, Format, Interrupt, files, reduce, save_profiles};
+use crate::{Error, Format, Interrupt, files, numbers, save_profiles, truncation};
 
 /// What the players are told.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -100,7 +99,7 @@ impl LearnOptions {
                 }
             }
         }
-        reduce::check_tail_bound(game)?;
+        truncation::check_tail_bound(game)?;
         let steps = self.steps.or(game.horizon()).ok_or_else(|| {
             Error::Usage("the horizon is infinite, so give --steps L; `gapcert plan` finds L for an accuracy".into())
         })?;
@@ -217,6 +216,6 @@ fn counted(run: &mut SelfPlay<'_>, progress: &mut dyn FnMut(usize)) -> impl Iter
 
 /// If the game goes on after `steps`, the most that the rest can add to a gap.
 fn tail_bound(game: &Game, steps: usize) -> Option<Rational> {
-    let bounds = (game.horizon() != Some(steps)).then(|| reduce::tail_bounds(game, steps))?;
-    reduce::extremes(&bounds).map(|(_, most)| most.clone())
+    let bounds = (game.horizon() != Some(steps)).then(|| truncation::tail_bounds(game, steps))?;
+    numbers::extremes(&bounds).map(|(_, most)| most.clone())
 }

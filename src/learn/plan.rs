@@ -9,11 +9,12 @@ use gapcert_model::{Game, Rational, limits, quoted};
 use num_bigint::BigInt;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
+use super::check_unit;
 use super::reachability::{self, Place, Reachability};
 use super::theorem::{Dimensions, FULL, PARTIAL};
-use super::{CostScale, check_unit};
 use crate::Error;
 use crate::arithmetic::interval::{self, Interval};
+use crate::cost_scale::CostScale;
 
 /// The most steps of a truncation.
 const STEPS: u64 = 1_000_000_000_000;
@@ -72,7 +73,7 @@ pub struct Sampling {
 
 /// The run lengths that guarantee a gap of at most ε.
 pub fn plan(game: &Game, options: &PlanOptions) -> Result<RunLengths, Error> {
-    crate::reduce::check_tail_bound(game)?;
+    crate::truncation::check_tail_bound(game)?;
     check_unit("--eta0", &options.eta0)?;
     options.delta.iter().try_for_each(|delta| check_unit("--delta", delta))?;
     if !options.epsilon.is_positive() {

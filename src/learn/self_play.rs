@@ -7,10 +7,11 @@ use rayon::prelude::*;
 
 use super::environment::{Environment, layout, row_to_floats};
 use super::learner::{ActionValues, Learner};
-use super::sampled::Block;
-use super::{CostScale, Feedback, LearnOptions, expected, sampled};
+use super::sampled::{self, Block};
+use super::{Feedback, LearnOptions, expected};
 use crate::Error;
 use crate::arithmetic::to_float;
+use crate::cost_scale::CostScale;
 
 /// Written chances are multiples of 1/`UNITS`: 15 decimals, which a float reads back unchanged.
 const UNITS: i128 = 1_000_000_000_000_000;

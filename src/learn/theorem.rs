@@ -3,8 +3,9 @@
 use gapcert_model::{Game, Profile, Profiles, Rational};
 use num_traits::Zero;
 
-use super::{CostScale, LearnOptions, SelfPlay, tail_bound};
+use super::{LearnOptions, SelfPlay, tail_bound};
 use crate::arithmetic::interval::Interval;
+use crate::cost_scale::CostScale;
 
 /// The last coefficient of the constant, under full feedback.
 pub const FULL: u32 = 144;

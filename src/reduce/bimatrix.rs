@@ -3,9 +3,8 @@
 use gapcert_model::{Distribution, Game, Objective, Problem, Rational, State, Table, limits};
 use num_traits::{One, Signed, Zero};
 
-use super::scale::{extremes, product};
 use crate::Error;
-use crate::outcome::exceeds;
+use crate::numbers::{exceeds, extremes, product};
 
 /// The affine map that takes the best entry of a bimatrix game to cost 0 and its worst to cost 1.
 #[derive(Debug, Clone, PartialEq, Eq)]

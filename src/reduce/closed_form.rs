@@ -14,11 +14,11 @@ use num_traits::{One, ToPrimitive, Zero};
 use rustc_hash::FxHashMap;
 
 use super::bimatrix::Bimatrix;
-use super::scale::{power, product};
 use super::size::{Longest, ONE_BITS, SHOWN_BITS, ZERO_BITS, bits, each_leaf};
 use super::{DenseBits, Embedding, Entry, EntryKind, Size, repeat};
 use crate::Error;
 use crate::arithmetic::interval::{Interval, refine};
+use crate::numbers::{power, product};
 
 /// The longest horizon, at which S and β still fit in 64 bits.
 pub const MOST_STEPS: u64 = 1_000_000_000_000;

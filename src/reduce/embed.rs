@@ -9,9 +9,9 @@ use gapcert_model::{Distribution, Game, GameSpec, Problem, Profile, Rational, St
 use num_traits::{Signed, Zero};
 
 use super::reduction::{derived_name, layered, rule};
-use super::scale::{power, product};
 use super::{Reduction, Relation, room, truncate};
 use crate::Error;
+use crate::numbers::{self, power, product};
 
 /// Which embedding to build.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -56,7 +56,7 @@ pub(super) fn build(source: &Game, embedding: &Embedding) -> Result<(Game, Ratio
         let cause = "expected a finite horizon to embed, found an infinite one; `gapcert reduce truncate` makes one";
         Error::input("the game", Problem::new(cause))
     })?;
-    let factor_bits = (horizon - 1) as f64 * room::growth(discount).max(room::growth(source.discount()));
+    let factor_bits = (horizon - 1) as f64 * numbers::growth(discount).max(numbers::growth(source.discount()));
     let advice = "; `gapcert size --horizon H --discount G` sizes an embedded bimatrix game without building it";
     room::check_unrolled("the embedding", source, horizon, factor_bits, advice)?;
 

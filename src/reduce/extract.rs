@@ -15,10 +15,9 @@ use rustc_hash::FxHashMap;
 
 use super::bimatrix::Bimatrix;
 use super::reduction::rule;
-use super::scale::product;
 use super::{Embedding, embed, repeat, room};
 use crate::arithmetic::interval::Interval;
-use crate::outcome::exceeds;
+use crate::numbers::{exceeds, product};
 use crate::{Certified, CertifyOptions, Error, certify};
 
 const PLAYERS: [PlayerId; 2] = [PlayerId(0), PlayerId(1)];

@@ -15,6 +15,7 @@
 
 mod account;
 mod bimatrix;
+mod carry;
 mod closed_form;
 mod embed;
 mod extract;
@@ -32,9 +33,6 @@ pub use embed::{Embedding, embed};
 pub use extract::{Candidate, Extraction, ExtractionBound, Extractor};
 pub use reduction::{Reduction, Relation};
 pub use repeat::repeat;
-pub(crate) use scale::extremes;
 pub use size::{DenseBits, Entry, EntryKind, Size, size};
 pub use theorem::{Hardness, Inequality, Theorem};
-pub(crate) use truncate::check_tail_bound;
-pub(crate) use truncate::tail_bounds;
 pub use truncate::truncate;

@@ -1,12 +1,11 @@
-//! A constructed game, how its gaps relate to its source's, and lists carried between the two.
+//! A constructed game, and how its gaps relate to its source's.
 
 use std::sync::Arc;
 
 use gapcert_model::packed::Outline;
-use gapcert_model::{Game, PlayerId, Profile, Profiles, Rational, Row, Rule, RuleBuilder, State, StateId};
+use gapcert_model::{Game, PlayerId, Profile, Rational, Row, Rule, RuleBuilder, State, StateId};
 
-use super::{Normalisation, embed, repeat, truncate};
-use crate::Error;
+use super::Normalisation;
 
 /// How the gaps of a constructed game follow from those of its source.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -36,7 +35,7 @@ pub enum Relation {
     },
 }
 
-/// A game built from another by [`repeat`](fn@repeat), [`embed`](fn@embed) or [`truncate`](fn@truncate).
+/// A game built from another by [`repeat`](fn@super::repeat), [`embed`](fn@super::embed) or [`truncate`](fn@super::truncate).
 #[derive(Debug, Clone)]
 pub struct Reduction {
     pub(super) source: Arc<Game>,
@@ -63,38 +62,6 @@ impl Reduction {
     /// How gaps change.
     pub fn relation(&self) -> &Relation {
         &self.relation
-    }
-
-    /// Turns a list for the source into one for the constructed game.
-    ///
-    /// In F_H(M) each profile plays its rows in every round. In an embedding it plays at (h, s) what
-    /// it played at step h and state s. A truncation keeps its first steps.
-    pub fn forward(&self, profiles: &Profiles) -> Result<Profiles, Error> {
-        profiles.check(&self.source)?;
-        let carry = match self.relation {
-            Relation::Repeated { .. } => repeat::forward,
-            Relation::Embedded { .. } => embed::forward,
-            Relation::Truncated { .. } => truncate::forward,
-        };
-        Ok(Profiles::new(&self.game, carry(&self.source, &self.game, profiles.all())?)?
-            .with_repairs(profiles.repairs().clone())
-            .with_remarks(profiles.remarks().clone()))
-    }
-
-    /// Turns a list for the constructed game into one for the source.
-    ///
-    /// From F_H(M), each round of each profile becomes a profile of M. From an embedding, step h
-    /// plays what was played at (h, s) at that step. From a truncation, play goes on uniformly.
-    pub fn back(&self, profiles: &Profiles) -> Result<Profiles, Error> {
-        profiles.check(&self.game)?;
-        let carry = match self.relation {
-            Relation::Repeated { .. } => repeat::back,
-            Relation::Embedded { .. } => embed::back,
-            Relation::Truncated { .. } => truncate::back,
-        };
-        Ok(Profiles::new(&self.source, carry(&self.source, &self.game, profiles.all())?)?
-            .with_repairs(profiles.repairs().clone())
-            .with_remarks(profiles.remarks().clone()))
     }
 }
 

@@ -16,6 +16,7 @@ use super::room::{self, ENTRY_BYTES, STATE_BYTES};
 use super::scale::scaled;
 use super::{Reduction, Relation};
 use crate::Error;
+use crate::numbers::length;
 
 const ADVICE: &str = "; `gapcert size --horizon H` gives its size without building it";
 
@@ -45,7 +46,7 @@ pub(super) fn build(source: &Game, bimatrix: &Bimatrix, horizon: usize) -> Resul
         return Err(Error::Usage(format!("a horizon of {horizon} is past the limit of {most} steps{ADVICE}")));
     }
     let mut play = scaled(&bimatrix.state, &Rational::new(1.into(), horizon.into()));
-    let lengths = || play.costs.iter().flat_map(Table::leaves).map(room::length);
+    let lengths = || play.costs.iter().flat_map(Table::leaves).map(length);
     let round = bimatrix.cells() as f64 * (STATE_BYTES + 6.0 * ENTRY_BYTES) + lengths().sum::<f64>() / 4.0;
     room::check_digits("the repeated game", lengths().fold(0.0, f64::max), ADVICE)?;
     room::check_memory("the repeated game", round * rounds as f64, ADVICE)?;

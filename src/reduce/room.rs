@@ -1,9 +1,10 @@
 //! Refuses, before it is built, a game or a list that would exhaust memory or could not be read back.
 
-use gapcert_model::{Distribution, Game, Rational, State, limits};
-use num_traits::{ToPrimitive, Zero};
+use gapcert_model::{Distribution, Game, State, limits};
+use num_traits::Zero;
 
 use crate::Error;
+use crate::numbers::length;
 
 /// The estimated bytes that one constructed game or list may fill.
 const MEMORY: f64 = (1_u64 << 32) as f64;
@@ -26,16 +27,6 @@ pub fn check_digits(what: &str, bits: f64, advice: &str) -> Result<(), Error> {
         return Ok(());
     }
     Err(Error::Usage(format!("{what} would hold numbers of about {digits} digits, and the limit is {most}{advice}")))
-}
-
-/// The bits of the longer of a numerator and a denominator.
-pub fn length(value: &Rational) -> f64 {
-    value.numer().bits().max(value.denom().bits()) as f64
-}
-
-/// The bits that each further power adds to the denominator of a discount.
-pub fn growth(discount: &Rational) -> f64 {
-    discount.denom().to_u64().map_or(length(discount), |denominator| (denominator as f64).log2())
 }
 
 /// Checks the first `steps` steps of `game`, written out one by one and scaled by factors of up to `factor_bits`.

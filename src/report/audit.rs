@@ -2,13 +2,14 @@
 
 use serde_json::{Value, json};
 
-use super::table::{columns, counted, printable};
+use super::table::columns;
 use super::{remarks, repairs};
-use crate::arithmetic::{Rounding, decimal, fraction};
 use crate::audit::statistics::{Spread, Statistics};
 use crate::audit::{Audit, Checkpoint, RunAudit};
 use crate::formats::as_text;
+use crate::numbers::{Rounding, decimal, fraction};
 use crate::outcome::total_repairs;
+use crate::text::{counted, printable};
 use crate::{Enclosure, Limit};
 
 /// Significant digits for people, and for programs that read floats.

@@ -4,9 +4,10 @@ use super::audit::{checkpoint_rows, notes, run_rows, statistics_rows, title};
 use super::page::Page;
 use super::plot::{self, Curve, Panel, Point, Stroke};
 use crate::Enclosure;
-use crate::arithmetic::{Rounding, decimal, to_float};
+use crate::arithmetic::to_float;
 use crate::audit::statistics::{Spread, Statistics};
 use crate::audit::{Audit, Checkpoint, RunAudit};
+use crate::numbers::{Rounding, decimal};
 
 /// With more runs than this, none has its own colour.
 const COLOURED_RUNS: usize = 6;

@@ -6,10 +6,11 @@ use super::audit::{self, enclosure, float};
 use super::curves::{enclosures, panel, spreads};
 use super::page::Page;
 use super::plot::{self, Curve, Panel, Point, Stroke};
-use super::table::{columns, counted};
-use crate::arithmetic::{Rounding, decimal};
+use super::table::columns;
 use crate::audit::Audit;
-use crate::audit::experiments::{Experiments, SADDLE_VALUE, STEPS};
+use crate::experiments::{Experiments, SADDLE_VALUE, STEPS};
+use crate::numbers::{Rounding, decimal};
+use crate::text::counted;
 
 /// The episodes after which the linear-quadratic distance is printed.
 const MILESTONES: [usize; 4] = [1, 50, 200, 1_000];

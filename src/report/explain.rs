@@ -4,9 +4,10 @@ use gapcert_model::Objective;
 use serde_json::{Value, json};
 
 use super::audit::{enclosure, float};
-use super::table::{columns, counted, printable};
+use super::table::columns;
 use super::{gap, remarks};
 use crate::explain::{Explanation, History, Place};
+use crate::text::{counted, printable};
 
 /// The most rows of gains that are shown to people.
 const SHOWN: usize = 12;

@@ -3,12 +3,12 @@
 use num_traits::Zero;
 use serde_json::{Value, json};
 
-use super::gap;
 use super::reduction::exact;
-use super::table::{columns, counted};
-use super::{remarks, repairs};
-use crate::arithmetic::{Rounding, decimal, fraction};
+use super::table::columns;
+use super::{gap, remarks, repairs};
+use crate::numbers::{Rounding, decimal, fraction};
 use crate::reduce::{Candidate, Extraction, ExtractionBound};
+use crate::text::counted;
 use crate::{Certified, Game, Profiles};
 
 /// Everything that the report tells.

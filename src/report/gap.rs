@@ -2,45 +2,18 @@
 
 use gapcert_model::{Objective, Rational};
 use num_traits::{Signed, Zero};
-use serde_json::{Value, json};
 
-use super::table::{columns, counted, printable};
+use super::table::columns;
 use super::{remarks, repairs};
-use crate::arithmetic::{Rounding, decimal, fraction, parse_number};
+use crate::numbers::{Rounding, decimal, fraction, parse_number};
+pub use crate::outcome::json::report as json;
+use crate::text::{counted, printable};
 use crate::{Enclosure, Limit, PlayerReport, Report, Verdict};
 
 /// Significant digits of the decimals.
 const DIGITS: usize = 12;
 /// A fraction of up to this many bits is printed without being asked for.
 const SHORT: u64 = 128;
-
-/// The JSON report. `limit` is what ended the job early, if anything.
-pub fn json(report: &Report, limit: Option<Limit>) -> Value {
-    let players = report
-        .players
-        .iter()
-        .map(|player| json!({"name": player.name, "value": fraction(&player.value), "value_error": fraction(&player.value_error), "gap": bounds(&player.gap)}));
-    json!({
-        "exact": report.exact,
-        "gap": bounds(&report.gap),
-        "gap_sum": bounds(&report.gap_sum),
-        "verdict": report.verdict.map(Verdict::word),
-        "players": players.collect::<Vec<_>>(),
-        "epsilon": report.epsilon.as_ref().map(fraction),
-        "limit": limit.map(Limit::word),
-        "objective": report.objective.word(),
-        "horizon": report.horizon,
-        "profiles": report.profiles,
-        "repairs": repairs::json(&report.repairs),
-        "warnings": report.warnings,
-        "notes": report.notes,
-    })
-}
-
-fn bounds(gap: &Enclosure) -> Value {
-    let lower = fraction(&gap.lower);
-    json!({"lower": lower, "upper": if gap.is_exact() { lower.clone() } else { fraction(&gap.upper) }})
-}
 
 /// The report for people. With `fractions`, long fractions are printed too.
 pub fn text(report: &Report, limit: Option<Limit>, fractions: bool) -> String {
@@ -130,7 +103,7 @@ fn summary(gap: &Enclosure, fractions: bool) -> String {
     if is_short(&gap.lower) || gap.lower.is_zero() {
         return format!("The gap is exactly {}.", fraction(&gap.lower));
     }
-    let digits = counted(crate::arithmetic::Integer::from_big(gap.lower.denom()).to_string().len(), "digit");
+    let digits = counted(gap.lower.denom().to_string().len(), "digit");
     let hint = if fractions { "" } else { "; --fractions prints it" };
     format!("The gap is an exact fraction between {lower} and {upper}. Its denominator has {digits}{hint}.")
 }

@@ -4,9 +4,10 @@ use gapcert_model::Objective;
 use gapcert_model::number::brief;
 use serde_json::{Value, json};
 
-use super::table::counted;
-use crate::arithmetic::{Rounding, decimal, fraction};
-use crate::learn::{CostScale, Feedback, Summary};
+use crate::cost_scale::CostScale;
+use crate::learn::{Feedback, Summary};
+use crate::numbers::{Rounding, decimal, fraction};
+use crate::text::counted;
 
 pub fn json(summary: &Summary) -> Value {
     let mut report = json!({

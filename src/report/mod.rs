@@ -1,6 +1,7 @@
 //! Results as text for people and JSON for programs.
 
 pub mod audit;
+pub mod conversion;
 pub mod curves;
 pub mod experiments;
 pub mod explain;
@@ -15,3 +16,4 @@ pub mod remarks;
 pub mod repairs;
 pub mod size;
 pub mod table;
+pub mod validation;

@@ -4,7 +4,7 @@
 //! page has no script, and its policy forbids scripts and every request.
 
 use super::plot::{self, Panel};
-use super::table::printable;
+use crate::text::printable;
 
 const HEAD: &str = r#"<!DOCTYPE html>
 <html lang="en">

@@ -7,9 +7,9 @@ use serde_json::{Value, json};
 
 use super::learn::{scale_json, scale_note};
 use super::table::columns;
-use crate::arithmetic::fraction;
 use crate::learn::plan::{Count, RunLengths};
 use crate::learn::reachability::Place;
+use crate::numbers::fraction;
 
 /// Longer numbers are shortened for people.
 const SHOWN: usize = 60;

@@ -9,7 +9,7 @@ use plotters::coord::types::RangedCoordf64;
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 
-use super::table::printable;
+use crate::text::printable;
 
 const PANEL: (u32, u32) = (600, 340);
 const LEGEND_ROW: u32 = 18;

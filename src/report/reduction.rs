@@ -2,10 +2,11 @@
 
 use serde_json::{Value, json};
 
-use super::table::{columns, counted, printable};
+use super::table::columns;
 use super::{remarks, repairs};
-use crate::arithmetic::{Rounding, decimal, fraction};
+use crate::numbers::{Rounding, decimal, fraction};
 use crate::reduce::{Normalisation, Reduction, Relation};
+use crate::text::{counted, printable};
 use crate::{Game, Profiles, Rational};
 
 /// A list that was carried across, as it is on the other side.

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::table::printable;
+use crate::text::printable;
 use crate::{Game, Profiles};
 
 /// The warnings of a game and perhaps a list.

@@ -1,16 +1,12 @@
 //! What reading changed, in the same words and fields for every command.
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
-use super::table::counted;
-use crate::arithmetic::{Rounding, decimal, fraction};
+use crate::numbers::{Rounding, decimal};
 use crate::outcome::all_repairs;
+pub use crate::outcome::json::repairs as json;
+use crate::text::counted;
 use crate::{Game, Profiles, Repairs};
-
-pub fn json(repairs: &Repairs) -> Value {
-    let change = fraction(&repairs.largest_change);
-    json!({"rows": repairs.rows, "largest_change": change, "filled_rows": repairs.filled_rows})
-}
 
 /// The changes as part of a sentence, if there are any.
 pub fn clause(repairs: &Repairs) -> Option<String> {

@@ -5,10 +5,11 @@ use serde_json::{Value, json};
 
 use super::reduction::{exact, normalisation_json, normalisation_text};
 use super::repairs;
-use super::table::{columns, printable};
+use super::table::columns;
 use crate::Game;
-use crate::arithmetic::{Rounding, decimal, fraction};
+use crate::numbers::{Rounding, decimal, fraction};
 use crate::reduce::{Accounting, Entry, EntryKind, Size, Theorem};
+use crate::text::printable;
 
 /// The games that were measured, each built from the one before.
 fn measured(accounting: &Accounting) -> Vec<(&'static str, &Size)> {

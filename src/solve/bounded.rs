@@ -7,15 +7,17 @@ use gapcert_check::certificate::{Estimate, PlayerProof};
 use gapcert_model::Rational;
 use rayon::prelude::*;
 
-use super::budget::{Budget, Limit};
-use super::deviator::Deviator;
+use super::budget::Budget;
 use super::enclosure::Refiner;
 use super::estimate::{Bounds, Estimator, Paired, PlayerEstimate};
 use super::narrowing::{Narrowing, Player, places};
 use super::prepared::claim;
+use super::problem::Deviator;
 use super::{CertifyOptions, DEFAULT_TIME, Progress};
+use crate::Limit;
 use crate::arithmetic::to_float;
-use crate::outcome::{Finding, exceeds};
+use crate::numbers::exceeds;
+use crate::outcome::Finding;
 
 /// The most numbers in the decision problems of one certificate. The checker holds a problem in long integers, and
 /// this keeps it within its default work.

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::deviator::Deviator;
 use super::plans::{PlanId, Plans};
+use super::problem::Deviator;
 use crate::arithmetic::vector;
 
 /// For each open step, slot and class, a Markov plan that is best against that class. Classes that

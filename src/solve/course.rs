@@ -6,7 +6,7 @@ use gapcert_check::certificate::PlayerProof;
 use gapcert_model::Rational;
 
 use super::bounded::Bounded;
-use super::budget::{Budget, Limit};
+use super::budget::Budget;
 use super::estimate::{Ending, Estimator, matrix_bytes};
 use super::forecast::Forecast;
 use super::job::Job;
@@ -14,9 +14,9 @@ use super::list::List;
 use super::prepared::Prepared;
 use super::room::Room;
 use super::{CertifyOptions, DEFAULT_TIME, Progress};
-use crate::Error;
 use crate::arithmetic::to_float;
 use crate::outcome::Finding;
+use crate::{Error, Limit};
 
 /// Exact values that take no longer than this many seconds are the first bounds themselves.
 const AT_ONCE: f64 = 0.1;

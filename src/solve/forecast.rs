@@ -7,8 +7,7 @@ use gapcert_model::packed::Stored;
 use gapcert_model::{Game, Natural, StateId};
 
 use super::list::List;
-use super::reach::Timetable;
-use super::view::lcm;
+use super::problem::{Timetable, lcm};
 use crate::arithmetic::limbs;
 
 /// Seconds, and bytes, for each cost and transition that is turned into long integers for one player.

@@ -3,15 +3,13 @@
 use gapcert_model::{Game, PlayerId};
 use rustc_hash::FxHashSet;
 
-use super::budget::{Budget, Limit};
-use super::deviator::{Deviator, Move, Phase, Site};
+use super::budget::Budget;
 use super::estimate::Ending;
-use super::induction::{Advantages, Induction, Start, Values, cost_scale};
+use super::induction::{Advantages, Induction, Values, cost_scale};
 use super::list::List;
-use super::payoffs::{Cell, Payoffs};
-use super::reach::{Timetable, peel};
-use super::view::{Spot, Stage, View};
+use super::problem::{Cell, Deviator, Move, Payoffs, Phase, Site, Spot, Stage, Start, Timetable, View, peel};
 use super::{closure, tail};
+use crate::Limit;
 use crate::arithmetic::linear::Solution;
 use crate::arithmetic::{Integer, Quotient, limbs};
 
@@ -48,7 +46,7 @@ impl Informed {
     ) -> Result<Self, Limit> {
         let game = list.game;
         let view = View::new(game, &list.profiles, timetable, Some(player));
-        let payoffs: Vec<Payoffs> = view.stages().iter().map(|stage| Payoffs::new(game, stage, player, true)).collect();
+        let payoffs: Vec<Payoffs> = view.stages().iter().map(|stage| Payoffs::new(game, stage, player)).collect();
         let phase = |(stage, payoffs): (&Stage, &Payoffs)| {
             let spots = stage.spots.iter().zip(&payoffs.cells).filter(|_| stage.classes() > 1);
             let sites = spots.map(|(spot, cells)| site(stage, spot, cells, &payoffs.scale)).collect();
@@ -196,7 +194,7 @@ fn site(stage: &Stage, spot: &Spot, cells: &[Vec<Cell>], scale: &[u64]) -> Site 
             cells.iter().enumerate().flat_map(|(signal, cell)| cell.next.iter().map(move |next| (signal, next)));
         outcomes.map(|(signal, (next, chance))| ((signal, *next), limbs::ratio(chance.limbs(), scale, 0))).collect()
     };
-    let mut site = Site::new((0..spot.signals).map(chances).collect(), cells.iter().map(moves).collect());
+    let mut site = Site::new((0..spot.scene.signals).map(chances).collect(), cells.iter().map(moves).collect());
     for (signal, own) in site.signals.iter_mut().enumerate() {
         let cross = |class: usize, other: usize| {
             &Integer::from_limbs(spot.chance(class, signal)) * &Integer::from_limbs(stage.denominators.get(other))

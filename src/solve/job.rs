@@ -8,16 +8,16 @@ use gapcert_check::certificate::{PlayerProof, Proof};
 use gapcert_model::Rational;
 use rayon::prelude::*;
 
-use super::budget::{Budget, Limit};
+use super::budget::Budget;
 use super::enclosure::Refiner;
 use super::exact::{BestResponse, Search};
 use super::informed::Informed;
 use super::narrowing::{Narrowing, Player};
 use super::prepared::{Prepared, Totals, claim};
 use super::{CertifyOptions, Progress};
-use crate::Enclosure;
 use crate::arithmetic::Integer;
 use crate::outcome::Finding;
+use crate::{Enclosure, Limit};
 
 /// Merged beliefs and impossible signals can make a tree far smaller than its bound, so every search
 /// gets this many seconds.

@@ -1,16 +1,15 @@
 //! The gap of a list against all history-dependent deviations, and its certificate.
 //!
 //! A player's gap is the list's cost, less the *informed* cost of a deviator who is told the profile,
-//! less the least *excess* that any real deviator pays beyond that. `estimate` bounds the first two from floats,
+//! less the least *excess* that any real deviator pays beyond that. `problem` says what the deviator sees and does.
+//! `estimate` bounds the first two from floats,
 //! and `prepared` computes them exactly where `forecast` says that this fits. `exact` finds the least excess, and
 //! `enclosure` bounds it where the tree is too large. `course` chooses among these.
 
 mod bounded;
 mod budget;
-mod classes;
 mod closure;
 mod course;
-mod deviator;
 mod enclosure;
 mod estimate;
 mod exact;
@@ -21,32 +20,25 @@ mod job;
 mod list;
 mod narrowing;
 mod options;
-mod payoffs;
 mod plans;
 mod prefixes;
 mod prepared;
-mod reach;
+pub mod problem;
 mod room;
 mod tail;
-mod view;
-
-use std::time::Duration;
 
 use gapcert_check::Certificate;
 use gapcert_model::{Game, Profiles};
 use rayon::ThreadPool;
 
-pub use self::budget::{Interrupt, Limit};
 use self::course::Course;
 pub use self::estimate::{MarkovGains, markov_gains, refuse_past};
 use self::list::List;
-pub use self::options::{CertifyOptions, Progress};
+pub use self::options::{CertifyOptions, DEFAULT_TIME, Progress};
 pub use self::prefixes::with_prefixes;
 pub use self::room::ALLOWANCE;
+use crate::Limit;
 use crate::{Error, Report, threads};
-
-/// The time limit if there is neither a limit nor a tolerance.
-pub const DEFAULT_TIME: Duration = Duration::from_secs(60);
 
 /// The result of [`certify`].
 #[derive(Debug, Clone)]

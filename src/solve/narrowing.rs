@@ -4,12 +4,12 @@ use std::time::Instant;
 
 use gapcert_model::{PlayerId, Rational};
 
-use super::budget::{Budget, Limit};
+use super::budget::Budget;
 use super::enclosure::{Allowance, Refiner};
 use super::{CertifyOptions, DEFAULT_TIME, Progress};
 use crate::arithmetic::{Quotient, to_float};
-use crate::outcome::exceeds;
-use crate::{Enclosure, Verdict};
+use crate::numbers::exceeds;
+use crate::{Enclosure, Limit, Verdict};
 
 /// A certificate may reach this many bytes, and more only at this many per minute of work.
 const CERTIFICATE_BYTES: f64 = 85e6;

@@ -6,8 +6,10 @@ use std::time::{Duration, Instant};
 use gapcert_model::Rational;
 use num_traits::Signed;
 
-use super::budget::{Interrupt, Limit};
-use crate::Error;
+use crate::{Error, Interrupt, Limit};
+
+/// The time limit if there is neither a limit nor a tolerance.
+pub const DEFAULT_TIME: Duration = Duration::from_secs(60);
 
 /// The goals and limits of [`certify`](crate::certify).
 ///
@@ -128,6 +130,6 @@ impl CertifyOptions {
 
     /// The time limit that was given, or the default if there is no tolerance either.
     pub(crate) fn effective_time_limit(&self) -> Option<Duration> {
-        self.time_limit.or(self.tolerance.is_none().then_some(super::DEFAULT_TIME))
+        self.time_limit.or(self.tolerance.is_none().then_some(DEFAULT_TIME))
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use gapcert_check::certificate;
 use rustc_hash::FxHashMap;
 
-use super::deviator::Deviator;
+use super::problem::Deviator;
 
 /// A node of the graph, the best response to a known class, or no plan at all.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

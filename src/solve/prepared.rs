@@ -10,18 +10,18 @@ use gapcert_model::{PlayerId, Rational};
 use num_traits::Zero;
 use rayon::prelude::*;
 
-use super::budget::{Budget, Limit};
+use super::budget::Budget;
 use super::estimate::Ending;
 use super::exact::Search;
-use super::induction::{Induction, Start, Values, cost_scale};
+use super::induction::{Induction, Values, cost_scale};
 use super::informed::{Informed, restrict};
 use super::list::List;
-use super::payoffs::Payoffs;
-use super::reach::Timetable;
+use super::problem::{Payoffs, Start, Timetable, View};
 use super::tail;
-use super::view::View;
+use crate::Limit;
 use crate::arithmetic::linear::Solution;
-use crate::arithmetic::{Integer, Quotient, fraction};
+use crate::arithmetic::{Integer, Quotient};
+use crate::numbers::fraction;
 use crate::outcome::Finding;
 
 pub struct Prepared<'a> {
@@ -179,8 +179,7 @@ impl Followed {
         budget: &Budget,
     ) -> Option<Self> {
         let game = list.game;
-        let payoffs: Vec<Payoffs> =
-            view.stages().iter().map(|stage| Payoffs::new(game, stage, player, false)).collect();
+        let payoffs: Vec<Payoffs> = view.stages().iter().map(|stage| Payoffs::new(game, stage, player)).collect();
         let induction = Induction { view, timetable, payoffs: &payoffs, scale: cost_scale(list, player, ending) };
         let tail = match timetable.tail() {
             Some(step) => Some(tail::solve(&induction, step, ending, &|| budget.abandoned().is_some())?),

@@ -2,8 +2,9 @@
 
 use std::time::Instant;
 
-use super::budget::{Budget, Limit};
+use super::budget::Budget;
 use super::{CertifyOptions, DEFAULT_TIME};
+use crate::Limit;
 
 /// What the search may use if no memory limit is given.
 const DEFAULT_SEARCH: u64 = 3 << 30;

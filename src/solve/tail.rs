@@ -9,8 +9,7 @@ use rayon::prelude::*;
 
 use super::estimate::Ending;
 use super::induction::{Induction, Values};
-use super::payoffs::Cell;
-use super::view::Spot;
+use super::problem::{Cell, Spot};
 use crate::arithmetic::linear::{self, Equation, Solution};
 use crate::arithmetic::{Integer, limbs};
 

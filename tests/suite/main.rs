@@ -14,6 +14,7 @@ mod extract;
 mod files;
 mod infinite;
 mod large;
+mod layout;
 mod learn;
 mod manual;
 mod naive;

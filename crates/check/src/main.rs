@@ -56,7 +56,7 @@ fn run() -> Result<(u8, String), String> {
     let proved = match check(&game, &list, &certificate, work) {
         Ok(proved) => proved,
         Err(Failure::Rejected(rejection)) => return Ok((1, format!("invalid: {rejection}"))),
-        Err(other) => return Err(format!("{other}; raise it with --max-work")),
+        Err(other) => return Err(format!("{other}{}", gapcert_hints::MORE_WORK)),
     };
 
     let horizon = game.horizon().map_or("infinite".into(), |steps| steps.to_string());

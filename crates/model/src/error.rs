@@ -75,42 +75,9 @@ impl fmt::Display for Problems {
         write!(f, "{}", self.0[0])?;
         match self.0.len() - 1 {
             0 => Ok(()),
-            more => write!(f, " (and {more} more; `gapcert validate` lists them)"),
+            more => write!(f, " (and {more} more{})", gapcert_hints::MORE_PROBLEMS),
         }
     }
 }
 
 impl std::error::Error for Problems {}
-
-/// A user's text in quotes, shortened, with control characters escaped.
-pub fn quoted(text: &str) -> String {
-    match text.char_indices().nth(60) {
-        Some((cut, _)) => format!("{:?}…", &text[..cut]),
-        None => format!("{text:?}"),
-    }
-}
-
-/// `; did you mean "…"?` for the known name that is nearest to `found`, or nothing if none is near.
-pub fn suggestion<'a>(found: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let letters = |text: &str| -> Vec<char> { text.chars().take(40).flat_map(char::to_lowercase).collect() };
-    let found = letters(found);
-    known
-        .into_iter()
-        .take(10_000)
-        .map(|name| (edit_distance(&found, &letters(name)), name))
-        .min_by_key(|&(distance, _)| distance)
-        .filter(|&(distance, _)| distance <= found.len().div_ceil(3) && distance < found.len())
-        .map_or_else(String::new, |(_, name)| format!("; did you mean {}?", quoted(name)))
-}
-
-fn edit_distance(left: &[char], right: &[char]) -> usize {
-    let mut row: Vec<usize> = (0..=right.len()).collect();
-    for (i, a) in left.iter().enumerate() {
-        let mut diagonal = std::mem::replace(&mut row[0], i + 1);
-        for (j, b) in right.iter().enumerate() {
-            let best = (diagonal + usize::from(a != b)).min(row[j] + 1).min(row[j + 1] + 1);
-            diagonal = std::mem::replace(&mut row[j + 1], best);
-        }
-    }
-    row[right.len()]
-}

@@ -29,11 +29,11 @@ mod state;
 mod table;
 
 pub use error::{Problem, Problems};
-#[doc(hidden)]
-pub use error::{quoted, suggestion};
 pub use game::{Game, Objective};
 #[doc(hidden)]
 pub use game::{GameSpec, Settings, Timeline};
+#[doc(hidden)]
+pub use gapcert_hints::quoted;
 pub use number::Rational;
 pub use profiles::Profiles;
 #[doc(hidden)]

@@ -259,8 +259,8 @@ impl Reading {
             }
             let found = if is_missing { "missing" } else { "all zeros" };
             return Err(Problem::new(format!(
-                "expected a distribution over {actions} actions, but the row is {found}; a deviator may reach \
-                 states that the learner never did, so give the row or pass --fill-missing to make it uniform"
+                "expected a distribution over {actions} actions, but the row is {found}{}",
+                gapcert_hints::MISSING_ROW
             )));
         }
         self.count_filled(actions)?;

@@ -1,5 +1,6 @@
 //! Distributions as integers over one denominator, and the repair of rows that nearly sum to 1.
 
+use gapcert_hints::WrongSum;
 use num_bigint::{BigInt, BigUint};
 use num_traits::{CheckedAdd, CheckedMul, Signed, ToPrimitive};
 
@@ -216,8 +217,8 @@ pub(crate) fn repair<T: Width>(
             if size.checked_mul(&T::from(1_000_000_000))? > common {
                 let (position, found) = (index + 1, show(&entry));
                 return Some(Err(Problem::new(format!(
-                    "expected probabilities, but entry {position} is {found}; \
-                     if these are logits or log-probabilities, apply softmax first"
+                    "expected probabilities, but entry {position} is {found}{}",
+                    gapcert_hints::NEGATIVE_CHANCE
                 ))));
             }
             (change, entry) = (change.max(size), T::zero());
@@ -232,15 +233,12 @@ pub(crate) fn repair<T: Width>(
     let (allowed, per) = T::parts(tolerance)?;
     let near = missing.abs().checked_mul(&per)? <= allowed.checked_mul(&common)?;
     if !near || sum.is_zero() || (scaled[largest].clone() + missing.clone()).is_negative() {
-        let hint = if sum.is_zero() {
-            ""
-        } else if scaled.iter().all(|entry| (entry.clone() % common.clone()).is_zero()) {
-            "; if these are counts or percentages, divide them by their sum"
-        } else if missing.abs() < common.clone() / T::from(50) {
-            "; if this is rounding, raise --sum-tolerance"
-        } else {
-            "; look for unnormalised weights, logits or transposed axes"
-        };
+        let hint = WrongSum {
+            is_zero: sum.is_zero(),
+            has_whole_entries: scaled.iter().all(|entry| (entry.clone() % common.clone()).is_zero()),
+            is_near: missing.abs() < common.clone() / T::from(WrongSum::NEAR),
+        }
+        .hint();
         return Some(Err(Problem::new(format!(
             "expected probabilities that sum to 1, found a sum of {}{hint}",
             show(&sum)

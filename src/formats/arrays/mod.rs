@@ -15,7 +15,8 @@ pub(crate) use array::shape_text;
 pub use array::{Array, Entry};
 pub use export::{Exported, Precision, game_to_arrays, profiles_to_arrays};
 pub use game::game_from_arrays;
-use gapcert_model::{Problem, Rational, quoted, suggestion};
+use gapcert_hints::suggestion;
+use gapcert_model::{Problem, Rational, quoted};
 use num_traits::ToPrimitive;
 pub use profiles::{Order, profiles_from_arrays, profiles_from_ordered_arrays};
 

@@ -7,8 +7,8 @@ use gapcert_model::{Game, Problem, Rational, State, advance};
 use num_traits::ToPrimitive;
 
 use super::{cell_count, distinct, unnamed_player};
-use crate::arithmetic::{exact_decimal, fraction};
-use crate::report::table::{counted, steers};
+use crate::numbers::{exact_decimal, fraction};
+use crate::text::{counted, steers};
 
 /// The state in which a game of one step is played, if the format can hold the game.
 pub fn check_writable(game: &Game) -> Result<&State, Problem> {

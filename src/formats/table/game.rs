@@ -9,9 +9,10 @@ mod transition;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
+use gapcert_hints::suggestion;
 use gapcert_model::{
     Actions, Distribution, Game, GameSpec, Player, Problem, Problems, Rational, ReadOptions, Reading, State, StateId,
-    Table, Timeline, limits, quoted, suggestion,
+    Table, Timeline, limits, quoted,
 };
 use num_traits::{One, Zero};
 

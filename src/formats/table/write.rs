@@ -14,8 +14,8 @@ use num_traits::One;
 
 use super::labels::numbers_of;
 use super::record::{FORMULA_MARKS, as_text};
-use crate::arithmetic::{exact_decimal, fraction};
-use crate::report::table::steers;
+use crate::numbers::{exact_decimal, fraction};
+use crate::text::steers;
 
 /// Refuses a game whose table, which spells out every joint action, would be too large to read back.
 pub fn check_rows(game: &Game) -> Result<(), Problem> {

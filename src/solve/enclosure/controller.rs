@@ -10,11 +10,12 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
-use super::Margins;
+use super::margins::Margins;
 use super::upper::{Backup, Choice, Menu, Outlook, Witness, menu_size};
+use crate::Limit;
 use crate::arithmetic::vector;
-use crate::solve::budget::{Budget, Limit};
-use crate::solve::deviator::Deviator;
+use crate::solve::budget::Budget;
+use crate::solve::problem::Deviator;
 
 /// The products that the first plans may take. They cannot be interrupted.
 const FIRST_WORK: f64 = 1e8;

@@ -10,12 +10,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::belief::{Belief, Precision};
-
 use super::packing::{Mix, Order, Packer, Stock};
 use super::upper::Menu;
+use crate::Limit;
 use crate::arithmetic::vector;
-use crate::solve::budget::{Budget, Limit};
-use crate::solve::deviator::Deviator;
+use crate::solve::budget::Budget;
+use crate::solve::problem::Deviator;
 
 /// A belief that needs a mix: the list's weights, or a point's belief after a signal.
 pub struct Demand {

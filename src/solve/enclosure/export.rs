@@ -3,12 +3,12 @@
 use gapcert_check::certificate::{self, Plan, PointStep, Points};
 use rustc_hash::FxHashSet;
 
-use super::UNIT_BITS;
 use super::lower::Layers;
+use super::margins::UNIT_BITS;
 use super::packing::Mix;
 use super::upper::Menu;
-use crate::solve::deviator::Deviator;
 use crate::solve::plans::{Node, PlanId, Plans};
+use crate::solve::problem::Deviator;
 
 fn in_units(excess: f64) -> f64 {
     excess * f64::from(UNIT_BITS).exp2()

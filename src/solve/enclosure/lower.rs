@@ -8,14 +8,15 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::Margins;
 use super::belief::{Belief, Precision};
 use super::cover::{Cover, Demand, Market};
+use super::margins::Margins;
 use super::packing::{Mix, Stock};
 use super::upper::{Backup, Menu, Outlook};
+use crate::Limit;
 use crate::arithmetic::vector;
-use crate::solve::budget::{Budget, Limit};
-use crate::solve::deviator::Deviator;
+use crate::solve::budget::Budget;
+use crate::solve::problem::Deviator;
 
 /// A belief at a state.
 #[derive(Clone)]
@@ -222,7 +223,7 @@ impl Pass<'_> {
             for (action, moves) in outlook.actions.iter().zip(&site.moves).filter(|_| total > 0.0) {
                 moves.iter().for_each(|&(edge, chance)| weights[edge] += chance * closeness(action) / total);
             }
-            let demand = |(signal, own): (usize, &crate::solve::deviator::Signal)| {
+            let demand = |(signal, own): (usize, &crate::solve::problem::Signal)| {
                 let edges = own.edges.clone().filter(|&edge| weights[edge] > 0.0 && outlook.edges[edge].1 > 0.0);
                 let targets: Vec<(usize, f64)> =
                     edges.clone().map(|edge| (following.slot(site.edges[edge].1), weights[edge])).collect();

@@ -9,6 +9,7 @@ mod controller;
 mod cover;
 mod export;
 mod lower;
+mod margins;
 mod packing;
 mod tableau;
 mod upper;
@@ -22,54 +23,18 @@ use self::belief::{Belief, Precision};
 use self::controller::Controller;
 use self::cover::Demand;
 use self::lower::{Layer, Layers, Pass};
+use self::margins::{Margins, UNIT};
 use self::upper::{Backup, Menu, Witness};
-use super::budget::{Budget, Limit};
-use super::deviator::{Deviator, normalised};
+use super::budget::Budget;
+use super::problem::{Deviator, normalised};
+use crate::Limit;
 use crate::arithmetic::{Integer, Quotient, limbs};
-
-/// The checker counts excess in this many bits below the deviator's scale.
-const UNIT_BITS: i32 = 60;
-const UNIT: f64 = 1.0 / (1_u64 << UNIT_BITS) as f64;
 
 /// The claims of a cycle are moved by their error over 1 − γ, which must be above this for them to say anything.
 pub const LEAST_ONE_MINUS_DISCOUNT: f64 = 1e-9;
 
 /// The share of the width so far that a round may give away, by rounding or by passing over small gains.
 const NEGLIGIBLE: f64 = 0.03;
-
-/// How far a float that is not negative may be from both the truth and the checker's result.
-struct Margins {
-    relative: f64,
-    absolute: f64,
-}
-
-impl Margins {
-    /// For a sum of `terms` products, where the checker rounds the chances of `edges` edges.
-    fn new(terms: usize, edges: usize) -> Self {
-        Self { relative: (terms + 16) as f64 * f64::EPSILON, absolute: (8 * edges + 4) as f64 * UNIT }
-    }
-
-    /// The same for a Bellman step, whose advantages and chances have errors of their own.
-    fn of_step(deviator: &Deviator, terms: usize, edges: usize) -> Self {
-        let margins = Self::new(terms + deviator.roundings, edges);
-        Self { absolute: margins.absolute + deviator.noise, ..margins }
-    }
-
-    fn raised(&self, value: f64) -> f64 {
-        value * (1.0 + self.relative) + self.absolute
-    }
-
-    fn lowered(&self, value: f64) -> f64 {
-        (value * (1.0 - self.relative) - self.absolute).max(0.0)
-    }
-
-    /// What to move all claims of a cycle by, if one step misses them by `residual` and none exceeds
-    /// `largest`. A step keeps at most the discount of the move, so the rest of it pays for the residual,
-    /// for this addition's rounding, and for writing the claims in whole units.
-    fn cycle(residual: f64, largest: f64, one_minus_discount: f64) -> f64 {
-        1.01 * (residual + 4.0 * f64::EPSILON * largest + 4.0 * UNIT) / one_minus_discount
-    }
-}
 
 /// What one player may spend from now on.
 pub struct Allowance {

@@ -5,10 +5,11 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::Margins;
+use super::margins::Margins;
+use crate::Limit;
 use crate::arithmetic::vector;
-use crate::solve::budget::{Budget, Limit};
-use crate::solve::deviator::Deviator;
+use crate::solve::budget::Budget;
+use crate::solve::problem::Deviator;
 
 /// One plan from a step and state.
 #[derive(Clone)]

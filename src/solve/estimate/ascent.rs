@@ -10,8 +10,8 @@ use super::gains::onward;
 use super::player::PlayerEstimate;
 use super::runs::{self, Conduct, Schedule};
 use super::sweep::Process;
+use crate::Limit;
 use crate::arithmetic::{floats, to_float, vector};
-use crate::solve::budget::Limit;
 
 /// Play is followed for this many steps, or until so little of it is left.
 const STEPS: usize = 300;

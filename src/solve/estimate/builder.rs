@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use gapcert_model::packed::{Outcome, Tables};
+use gapcert_model::packed::{BLOCK, Outcome, Tables};
 use gapcert_model::{PlayerId, StateId};
+use rayon::prelude::*;
 
-use super::process::{Block, Situation, Weights, rough};
+use super::process::{Block, Costs, Moves, Situation, Weights, rough};
 use crate::arithmetic::floats::{self, Converter, times};
 use crate::arithmetic::vector;
 
@@ -165,5 +166,36 @@ impl<'a> Builder<'a> {
             });
         }
         self.built.terms = self.built.terms.max(floats.len());
+    }
+}
+
+impl Situation<'_> {
+    /// The moves alone.
+    pub fn moves(&self) -> Moves {
+        self.build(&[]).0
+    }
+
+    /// The moves, and the costs of one player in its converter's unit.
+    pub fn process(&self, payer: (PlayerId, &Converter)) -> (Moves, Costs) {
+        let (moves, mut costs) = self.build(&[payer]);
+        (moves, costs.remove(0))
+    }
+
+    /// The moves, and each of these players' costs in its converter's unit.
+    pub fn build(&self, payers: &[(PlayerId, &Converter)]) -> (Moves, Vec<Costs>) {
+        let states = self.game.outline(self.step).states();
+        let block = |index: usize| Builder::new(self, payers).block(index * BLOCK..states.min((index + 1) * BLOCK));
+        let built: Vec<Built> = match states.div_ceil(BLOCK) {
+            1 => vec![block(0)],
+            count => (0..count).into_par_iter().map(block).collect(),
+        };
+        let mut moves = Moves { blocks: Vec::new(), states, terms: 0 };
+        let mut costs: Vec<Costs> = payers.iter().map(|_| Costs { blocks: Vec::new() }).collect();
+        for own in built {
+            moves.blocks.push(own.block);
+            moves.terms = moves.terms.max(own.terms);
+            costs.iter_mut().zip(own.costs).for_each(|(costs, block)| costs.blocks.push(block));
+        }
+        (moves, costs)
     }
 }

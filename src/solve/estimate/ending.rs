@@ -10,10 +10,10 @@ use super::noise::per_step;
 use super::process::{Moves, Role, Situation, Weights};
 use super::settle::Settler;
 use super::sweep::Process;
-use crate::Error;
-use crate::solve::budget::{Budget, Limit};
-use crate::solve::classes::Comparison;
+use crate::solve::budget::Budget;
 use crate::solve::list::List;
+use crate::solve::problem::DecisionProblem;
+use crate::{Error, Limit};
 
 /// One player's counts for the rule `ending`.
 pub struct Ending {
@@ -34,8 +34,8 @@ impl Ending {
     }
 
     fn new(list: &List<'_>, player: PlayerId, budget: &Budget) -> Result<Self, Error> {
-        let comparison = Comparison::new(list.game, &list.profiles, Some(player));
-        let classes = comparison.split(&comparison.one(), list.listed);
+        let problem = DecisionProblem::new(list.game, &list.profiles, Some(player));
+        let classes = problem.split(&problem.one(), list.listed);
         let situation = |profile: usize, step: usize| Situation {
             game: list.game,
             profile: list.profiles[profile],

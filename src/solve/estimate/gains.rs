@@ -11,8 +11,8 @@ use super::sweep::Process;
 use super::{Ending, Estimator, PlayerEstimate};
 use crate::arithmetic::floats;
 use crate::solve::budget::Budget;
-use crate::solve::deviator::normalised;
 use crate::solve::list::List;
+use crate::solve::problem::normalised;
 use crate::solve::room::{self, Room};
 use crate::{CertifyOptions, Error, Limit, threads};
 

@@ -6,9 +6,8 @@ use num_traits::One;
 use super::noise::{self, ROUNDING};
 use super::settle::Settled;
 use crate::arithmetic::{Quotient, floats};
-use crate::solve::classes::{Classes, Comparison};
-use crate::solve::deviator::normalised;
 use crate::solve::list::List;
+use crate::solve::problem::{Classes, DecisionProblem, normalised};
 
 /// Bounds from below and from above.
 pub type Interval = [Quotient; 2];
@@ -42,13 +41,13 @@ pub struct Grouping {
 }
 
 impl Grouping {
-    pub fn new(list: &List<'_>, comparison: &Comparison<'_>) -> Self {
+    pub fn new(list: &List<'_>, problem: &DecisionProblem<'_>) -> Self {
         let timeline = Timeline::new(list.game, list.listed);
-        let mut settled = comparison.one();
+        let mut settled = problem.one();
         if timeline.remaining != Some(0) {
-            settled = comparison.split(&settled, timeline.first);
+            settled = problem.split(&settled, timeline.first);
         }
-        let first = (0..list.listed).rev().fold(settled.clone(), |later, step| comparison.split(&later, step));
+        let first = (0..list.listed).rev().fold(settled.clone(), |later, step| problem.split(&later, step));
         let weights = normalised(&list.class_weights(&first.class_of, first.members.len(), 0..list.profiles.len()));
         Self { settled, first, weights }
     }

@@ -5,6 +5,7 @@
 
 mod ascent;
 mod builder;
+mod deviator;
 mod ending;
 mod gains;
 mod krylov;
@@ -13,7 +14,6 @@ mod mean;
 mod noise;
 mod pairs;
 mod player;
-mod problem;
 mod process;
 mod runs;
 mod scale;
@@ -34,10 +34,10 @@ use self::player::Seat;
 pub use self::player::{Bounds, PlayerEstimate};
 use self::runs::{Conduct, Schedule, Task};
 use self::scale::Scale;
-use super::budget::{Budget, Limit};
-use super::classes::Comparison;
-use super::deviator::Deviator;
+use super::budget::Budget;
 use super::list::List;
+use super::problem::{DecisionProblem, Deviator};
+use crate::Limit;
 use crate::arithmetic::{Quotient, floats, to_float};
 
 /// Without a goal of its own, a job aims for this share of the range of the values.
@@ -68,12 +68,12 @@ impl<'a> Estimator<'a> {
     pub fn new(list: &'a List<'a>, endings: &'a [Ending], memory: f64) -> Result<Self, Limit> {
         let game = list.game;
         let seat = |player: PlayerId| {
-            let (ending, comparison) = (endings.get(player.0), Comparison::new(game, &list.profiles, Some(player)));
-            let (scale, grouping) = (Scale::new(game, player, list.listed, ending), Grouping::new(list, &comparison));
+            let (ending, problem) = (endings.get(player.0), DecisionProblem::new(game, &list.profiles, Some(player)));
+            let (scale, grouping) = (Scale::new(game, player, list.listed, ending), Grouping::new(list, &problem));
             Seat { list, player, scale, ending, grouping }
         };
         let seats: Vec<Seat<'a>> = game.player_ids().collect::<Vec<_>>().into_par_iter().map(seat).collect();
-        let followers = Grouping::new(list, &Comparison::new(game, &list.profiles, None));
+        let followers = Grouping::new(list, &DecisionProblem::new(game, &list.profiles, None));
 
         // Each class keeps its values, and they are copied for the certificate.
         let vectors = seats.iter().map(|seat| {

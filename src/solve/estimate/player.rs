@@ -10,15 +10,15 @@ use rayon::prelude::*;
 use super::ending::Ending;
 use super::mean::{Allowance, Grouping, Interval, Mean, Timeline};
 use super::noise::{self, Sizes, UNIT_BITS};
-use super::process::actions;
 use super::runs::{Conduct, Payer, Schedule, Task};
 use super::scale::Scale;
 use super::settle::Settled;
 use super::sweep::Process;
+use crate::Limit;
 use crate::arithmetic::{Integer, Quotient, floats, to_float, vector};
-use crate::solve::budget::Limit;
 use crate::solve::enclosure::LEAST_ONE_MINUS_DISCOUNT;
 use crate::solve::list::List;
+use crate::solve::problem::actions;
 
 /// A Markov deviation lists a rule for every step of a finite horizon if that takes no more actions than this.
 const LISTED_ACTIONS: usize = 1 << 21;

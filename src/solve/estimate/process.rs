@@ -9,10 +9,9 @@ use std::ops::Range;
 use gapcert_model::packed::{BLOCK, Tables};
 use gapcert_model::{Game, PlayerId, Profile, StateId};
 use num_traits::Float;
-use rayon::prelude::*;
 
-use super::builder::{Builder, Built};
-use crate::arithmetic::floats::{self, Converter, times};
+use crate::arithmetic::floats::{self, times};
+use crate::solve::problem::actions;
 
 /// How one player acts. The others follow the profile.
 #[derive(Clone, Copy)]
@@ -63,11 +62,6 @@ pub fn rough(chance: f64) -> f32 {
 /// One player's expected cost of each row, by block.
 pub struct Costs {
     pub blocks: Vec<Vec<f64>>,
-}
-
-/// How many actions a player who chooses has at a state. If its action changes nothing, it has one.
-pub fn actions(tables: &Tables, state: StateId, player: PlayerId) -> usize {
-    if player.0 < tables.depth(state) { tables.outline().counts(state)[player.0] } else { 1 }
 }
 
 /// The chance of each joint action of the first players.
@@ -158,35 +152,6 @@ impl Situation<'_> {
                 Joints { first: 0, run: all, period: all, runs: 1 }
             }
         }
-    }
-
-    /// The moves alone.
-    pub fn moves(&self) -> Moves {
-        self.build(&[]).0
-    }
-
-    /// The moves, and the costs of one player in its converter's unit.
-    pub fn process(&self, payer: (PlayerId, &Converter)) -> (Moves, Costs) {
-        let (moves, mut costs) = self.build(&[payer]);
-        (moves, costs.remove(0))
-    }
-
-    /// The moves, and each of these players' costs in its converter's unit.
-    pub fn build(&self, payers: &[(PlayerId, &Converter)]) -> (Moves, Vec<Costs>) {
-        let states = self.game.outline(self.step).states();
-        let block = |index: usize| Builder::new(self, payers).block(index * BLOCK..states.min((index + 1) * BLOCK));
-        let built: Vec<Built> = match states.div_ceil(BLOCK) {
-            1 => vec![block(0)],
-            count => (0..count).into_par_iter().map(block).collect(),
-        };
-        let mut moves = Moves { blocks: Vec::new(), states, terms: 0 };
-        let mut costs: Vec<Costs> = payers.iter().map(|_| Costs { blocks: Vec::new() }).collect();
-        for own in built {
-            moves.blocks.push(own.block);
-            moves.terms = moves.terms.max(own.terms);
-            costs.iter_mut().zip(own.costs).for_each(|(costs, block)| costs.blocks.push(block));
-        }
-        (moves, costs)
     }
 }
 

@@ -11,9 +11,10 @@ use super::process::{Costs, Moves, Role, Situation};
 use super::scale::Scale;
 use super::settle::{Settled, Settler};
 use super::sweep::{Process, Range};
+use crate::Limit;
 use crate::arithmetic::floats::{self, Converter};
 use crate::arithmetic::to_float;
-use crate::solve::budget::{Budget, Limit};
+use crate::solve::budget::Budget;
 use crate::solve::list::List;
 
 /// How a player whose cost is wanted acts.

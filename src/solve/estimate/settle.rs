@@ -10,7 +10,8 @@ use super::lanes::Lanes;
 use super::noise::per_step;
 use super::series::Series;
 use super::sweep::{Process, Range};
-use crate::solve::budget::{Budget, Limit};
+use crate::Limit;
+use crate::solve::budget::Budget;
 
 /// A policy that changed at less than this share of the states keeps the order of the one before.
 const NEARLY_SAME: f64 = 0.02;

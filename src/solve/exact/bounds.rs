@@ -4,10 +4,14 @@
 //! where they would be smaller, which adds at most that much to each entry of a belief, chance or
 //! advantage, none of which exceeds 1. Fewer than 2^100 entries feed one result, so `SLACK` covers them.
 
+use super::roundings::product;
 use crate::arithmetic::limbs::TINY;
 
 /// 2^-400.
 const SLACK: f64 = f64::from_bits((1023 - 400) << 52);
+
+/// Widening has three roundings of its own: of the factor, the product and the sum with `SLACK`. One is to spare.
+const WIDENING: usize = 4;
 
 /// `high` is 0 only if the number is.
 #[derive(Debug, Clone, Copy, Default)]
@@ -23,13 +27,14 @@ impl Bounds {
         Self { low: value, high: value }.widened(roundings)
     }
 
-    /// Covers that many more roundings, at twice their size, which pays for the widening's own.
+    /// Covers that many more roundings. n of them change a number by a factor within 2n · 2^-53 of 1, while n is below
+    /// 2^52, and that is n times `f64::EPSILON`.
     #[inline]
     pub fn widened(self, roundings: usize) -> Self {
         if self.high == 0.0 {
             return self;
         }
-        let error = (roundings + 4) as f64 * f64::EPSILON;
+        let error = (roundings + WIDENING) as f64 * f64::EPSILON;
         let low = self.low * (1.0 - error) - SLACK;
         Self { low: if low > TINY { low } else { 0.0 }, high: self.high * (1.0 + error) + SLACK }
     }
@@ -42,6 +47,6 @@ impl Bounds {
 
     #[inline]
     pub fn times(self, other: Self) -> Self {
-        Self { low: self.low * other.low, high: self.high * other.high }.widened(1)
+        Self { low: self.low * other.low, high: self.high * other.high }.widened(product(0, 0))
     }
 }

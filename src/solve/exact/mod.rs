@@ -3,6 +3,7 @@
 
 mod bounds;
 mod excess;
+mod roundings;
 mod size;
 mod ties;
 mod walk;
@@ -15,10 +16,11 @@ use rayon::prelude::*;
 
 use self::excess::Evaluator;
 use self::size::Sizes;
-use super::budget::{Budget, Limit};
+use super::budget::Budget;
 use super::closure::Closure;
 use super::informed::Informed;
 use super::plans::{PlanId, Plans};
+use crate::Limit;
 use crate::arithmetic::{Integer, Quotient};
 
 /// What one player's searches share, whatever the weights of the classes.

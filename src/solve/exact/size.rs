@@ -1,7 +1,7 @@
 //! How large the tree of beliefs can be, before any of it is walked.
 
 use crate::solve::closure::Closure;
-use crate::solve::deviator::Deviator;
+use crate::solve::problem::Deviator;
 
 /// By open step and slot: the base-2 logarithm of a bound on the nodes of the subtree there. It is
 /// infinite if the subtree never ends.

@@ -12,13 +12,15 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::bounds::Bounds;
+use super::roundings::{self, RATIO};
 use super::ties::Ties;
 use super::{POISONED, Search};
+use crate::Limit;
 use crate::arithmetic::{Integer, vector};
-use crate::solve::budget::{Budget, Limit};
-use crate::solve::deviator::{Site, normalised};
+use crate::solve::budget::Budget;
 use crate::solve::informed::{Informed, primitive};
 use crate::solve::plans::{Node, PlanId, Words};
+use crate::solve::problem::{Site, normalised};
 
 pub enum Stop {
     Limit(Limit),
@@ -167,7 +169,7 @@ impl<'a> Walker<'a> {
         shared.check(0)?;
         let belief = Belief {
             weights: &normalised(exact),
-            roundings: 4,
+            roundings: RATIO,
             identity: self.identity(shared),
             origin: Origin::Exact(exact, branches),
         };
@@ -191,7 +193,7 @@ impl<'a> Walker<'a> {
         // This list holds each distinct action's excess, and after them each edge's child.
         let mut list = self.lists.pop().unwrap_or_default();
         list.clear();
-        let roundings = belief.roundings + belief.weights.len() + 4;
+        let roundings = roundings::advantage(belief.weights.len(), belief.roundings);
         let now = |&action: &usize| Solved {
             excess: Bounds::around(vector::dot(belief.weights, &advantages[action]), roundings),
             ..UNSOLVED
@@ -297,11 +299,11 @@ impl<'a> Walker<'a> {
         let mut weights = self.vectors.pop().unwrap_or_default();
         // A signal that tells nothing only scales the belief, so its chance is taken out as a factor.
         deviator.observe(step, belief.weights, own.informative.then_some(&own.chances), &mut weights);
-        let factor = (!own.informative).then(|| Bounds::around(own.chances[0], 4));
+        let factor = (!own.informative).then(|| Bounds::around(own.chances[0], RATIO));
         let possible = factor.is_none_or(|factor| factor.high > 0.0) && vector::first_positive(&weights).is_some();
         let next = Belief {
             weights: &weights,
-            roundings: belief.roundings + 5 + (belief.weights.len() - weights.len()),
+            roundings: roundings::observed(belief.weights.len(), weights.len(), belief.roundings),
             identity: if own.informative { self.identity(shared) } else { belief.identity },
             origin: Origin::After { earlier: belief, step, slot, signal },
         };
@@ -318,9 +320,10 @@ impl<'a> Walker<'a> {
                     let solved =
                         self.solve_exact(shared, step + 1, target, exact, branches.saturating_mul(site.signals.len()))?;
                     Solved {
-                        excess: solved
-                            .excess
-                            .times(Bounds::around(vector::sum(&weights), next.roundings + weights.len())),
+                        excess: solved.excess.times(Bounds::around(
+                            vector::sum(&weights),
+                            roundings::sum(weights.len(), next.roundings),
+                        )),
                         ..solved
                     }
                 }
@@ -382,5 +385,8 @@ fn least(actions: &[Solved]) -> usize {
 
 #[inline]
 fn total(now: Bounds, moves: &[(usize, f64)], children: &[Solved]) -> Bounds {
-    moves.iter().fold(now, |sum, &(edge, chance)| sum.plus(chance, children[edge].excess)).widened(moves.len() + 5)
+    moves
+        .iter()
+        .fold(now, |sum, &(edge, chance)| sum.plus(chance, children[edge].excess))
+        .widened(roundings::action(moves.len()))
 }

@@ -57,7 +57,8 @@ impl Certificate {
                 let found = gapcert_model::quoted(&format);
                 let [first, second] = FORMATS;
                 format!(
-                    "expected the format {first:?} or {second:?}, found {found}; the order of arguments is GAME, PROFILES, CERT"
+                    "expected the format {first:?} or {second:?}, found {found}{}",
+                    gapcert_hints::NOT_A_CERTIFICATE
                 )
             }
             (_, error) => {

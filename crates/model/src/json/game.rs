@@ -29,14 +29,14 @@ fn game(document: &Document<'_>, reading: &mut Reading) -> Result<GameSpec, Prob
     let root = values.next().expect("a document is not empty");
     root.check_format("gapcert-game/1", "a game")?;
     if let Some(extra) = values.next() {
-        return Err(extra.problem(
-            "expected one game, found more values after it; if this is a profile list, the arguments are swapped",
-        ));
+        return Err(
+            extra.problem(format!("expected one game, found more values after it{}", gapcert_hints::LIST_FOR_GAME))
+        );
     }
     let keys = ["format", "name", "players", "layers", "states", "horizon", "discount", "initial"];
     let [_, name, players, layers, states, horizon, discount, initial] = root.fields("a game", keys)?;
-    let players = players
-        .ok_or_else(|| root.problem("a game needs \"players\"; if this is a profile, the arguments are swapped"))?;
+    let players =
+        players.ok_or_else(|| root.problem(format!("a game needs \"players\"{}", gapcert_hints::PROFILE_FOR_GAME)))?;
     let players = players.list("a list of players")?.enumerate();
     let players = players
         .map(|(index, value)| player(PlayerId(index), value).map_err(|p| p.within(format!("player {}", index + 1))));
@@ -247,7 +247,7 @@ impl StateReader<'_> {
                 let mut problem = value.expected(&format!("{} entries, one per action of {name}", own.count()));
                 let found = value.list("")?.count();
                 if actions.iter().any(|other| other.count() == found) {
-                    problem.cause += "; are the axes transposed? The first player's action is outermost";
+                    problem.cause += gapcert_hints::TRANSPOSED_TABLE;
                 }
                 problem
             }

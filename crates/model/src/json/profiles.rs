@@ -58,7 +58,9 @@ impl Reader<'_> {
             (None, _) => document.values(),
             (Some(list), None) => list.list("a list of profiles")?,
             (Some(_), Some(extra)) => {
-                return Err(extra.problem("expected the file to end after the list; in JSON Lines each line is one profile, such as {\"layers\": …}"));
+                return Err(
+                    extra.problem(format!("expected the file to end after the list{}", gapcert_hints::JSON_LINES))
+                );
             }
         };
         let mut profiles = Vec::new();
@@ -129,7 +131,7 @@ impl Reader<'_> {
             let mut rows = match given.map(|rows| rows.list_of(players.len(), "rows, one per player")).transpose() {
                 Ok(rows) => rows,
                 Err(mut problem) => {
-                    problem.cause += AXES;
+                    problem.cause += gapcert_hints::TRANSPOSED_LIST;
                     players.iter().for_each(|_| builder.skip());
                     self.reading.note(place(problem))?;
                     continue;
@@ -161,7 +163,7 @@ impl Reader<'_> {
             self.states_by_position = true;
             let entries = rule.list_of(outline.states(), "entries, one per state, or an object keyed by state");
             return entries.map(|entries| entries.map(Some).collect()).map_err(|mut problem| {
-                problem.cause += AXES;
+                problem.cause += gapcert_hints::TRANSPOSED_LIST;
                 problem
             });
         }
@@ -180,8 +182,6 @@ impl Reader<'_> {
         Ok(by_state)
     }
 }
-
-const AXES: &str = "; if the axes are transposed, their order is step, state, player, action";
 
 /// Reads a row into `out`, which is left empty if the row is missing, or is all NaN, as 0/0 gives for a state never
 /// seen.

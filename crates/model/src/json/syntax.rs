@@ -75,13 +75,7 @@ impl<'a> Document<'a> {
         let found: String =
             rest.chars().take(1).chain(rest.chars().skip(1).take_while(|c| !c.is_control()).take(15)).collect();
         let column = self.text[..at].rsplit('\n').next().unwrap_or("").chars().count() + 1;
-        let hint = match (self.text[..at].trim_end().as_bytes(), rest.as_bytes()) {
-            ([.., b','], [b']' | b'}', ..]) => "; JSON has no comma after the last entry",
-            ([.., b'0'..=b'9'], [b'/', b'0'..=b'9', ..]) => "; a fraction goes in quotes, as in \"1/3\"",
-            (_, [b'/' | b'#', ..]) => "; JSON has no comments, so put notes under \"meta\"",
-            (_, [b'\'', ..] | [b'N', b'o', b'n', b'e', ..]) => "; in Python, write JSON with json.dump",
-            _ => "",
-        };
+        let hint = gapcert_hints::syntax(&self.text[..at], rest);
         let problem = Problem::new(format!("expected {expected}, found {}{hint}", quoted(&found)));
         problem.within(format!("column {column}")).on_line(self.line(at))
     }

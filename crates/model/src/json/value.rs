@@ -1,14 +1,15 @@
 //! Typed access to JSON values, with errors that say what was expected and what was found.
 
 use std::borrow::Cow;
-use std::cell::Cell;
 use std::collections::HashMap;
 
 use num_traits::ToPrimitive;
 
+use gapcert_hints::Suggester;
+
 use super::syntax::{Document, Kind};
 use crate::number::Number;
-use crate::{Problem, StateId, quoted, suggestion};
+use crate::{Problem, StateId, quoted};
 
 #[derive(Clone, Copy)]
 pub(super) struct Value<'a> {
@@ -146,10 +147,8 @@ impl<'a> Value<'a> {
                 Some(position) => &mut found[position],
                 None if name == "meta" => &mut meta,
                 None => {
-                    let (name, hint, known) = (quoted(&name), suggestion(&name, keys), keys.join(", "));
-                    return Err(key.problem(format!(
-                        "unknown key {name}{hint} (the keys here are {known}, and \"meta\" for your own data)"
-                    )));
+                    let hint = gapcert_hints::unknown_key(&name, &keys);
+                    return Err(key.problem(format!("unknown key {}{hint}", quoted(&name))));
                 }
             };
             if slot.replace(value).is_some() {
@@ -181,9 +180,7 @@ impl<'a> Value<'a> {
         if found == what {
             return Ok(());
         }
-        Err(self.problem(format!(
-            "expected {what}, found {found}; are the arguments swapped? The order is GAME, PROFILES, CERT"
-        )))
+        Err(self.problem(format!("expected {what}, found {found}{}", gapcert_hints::SWAPPED)))
     }
 }
 
@@ -191,14 +188,13 @@ impl<'a> Value<'a> {
 pub(super) struct Names<'a> {
     order: Vec<Cow<'a, str>>,
     ids: HashMap<Cow<'a, str>, StateId>,
-    /// A suggestion searches every name, so only the first few faults get one.
-    suggestions: Cell<usize>,
+    suggester: Suggester,
 }
 
 impl<'a> Names<'a> {
     pub fn new(order: Vec<Cow<'a, str>>) -> Self {
         let ids = order.iter().cloned().zip((0..).map(StateId)).collect();
-        Self { order, ids, suggestions: Cell::new(20) }
+        Self { order, ids, suggester: Suggester::default() }
     }
 
     /// The state's name, if a later state has it too.
@@ -210,10 +206,9 @@ impl<'a> Names<'a> {
     pub fn find(&self, name: Value<'_>) -> Result<StateId, Problem> {
         let text = name.text("a state's name")?;
         self.ids.get(&*text).copied().ok_or_else(|| {
-            let hint = match self.suggestions.replace(self.suggestions.get().saturating_sub(1)) {
-                _ if self.order.is_empty() => "; no states follow, and the last layer has no \"next\"".into(),
-                0 => String::new(),
-                _ => suggestion(&text, self.order.iter().map(|name| &**name)),
+            let hint = match self.order.is_empty() {
+                true => gapcert_hints::LAST_LAYER.into(),
+                false => self.suggester.suggestion(&text, self.order.iter().map(|name| &**name)),
             };
             name.problem(format!("unknown state {}{hint}", quoted(&text)))
         })

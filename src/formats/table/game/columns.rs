@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use gapcert_model::{Objective, Problem, limits, quoted, suggestion};
+use gapcert_hints::suggestion;
+use gapcert_model::{Objective, Problem, limits, quoted};
 
 use crate::formats::table::header::is_passed_over;
 use crate::formats::table::labels::{Labels, numbers_of};

@@ -1,9 +1,8 @@
 //! Where a row of a game's table leads: its `phi_` cells, or its `to_state` cell.
 
-use std::cell::Cell;
-
+use gapcert_hints::Suggester;
 use gapcert_model::number::Number;
-use gapcert_model::{Distribution, Problem, Reading, StateId, quoted, suggestion};
+use gapcert_model::{Distribution, Problem, Reading, StateId, quoted};
 
 use super::columns::Columns;
 use crate::formats::table::decimals::Decimals;
@@ -15,13 +14,12 @@ pub struct Targets<'a> {
     names: &'a [String],
     labels: Labels,
     columns: &'a Columns,
-    /// A suggestion searches every name, so only the first few faults get one.
-    suggestions: Cell<usize>,
+    suggester: Suggester,
 }
 
 impl<'a> Targets<'a> {
     pub fn new(names: &'a [String], columns: &'a Columns) -> Self {
-        Self { names, labels: Labels::new(names.iter().map(String::as_str)), columns, suggestions: Cell::new(20) }
+        Self { names, labels: Labels::new(names.iter().map(String::as_str)), columns, suggester: Suggester::default() }
     }
 
     pub fn distribution(
@@ -103,11 +101,10 @@ impl<'a> Targets<'a> {
 
     fn find(&self, name: &str) -> Result<StateId, Problem> {
         self.labels.find(name).map(StateId).ok_or_else(|| {
-            let hint = match self.suggestions.replace(self.suggestions.get().saturating_sub(1)) {
+            let hint = match name {
                 _ if self.names.is_empty() => "; play ends after the last step".into(),
                 _ if is_blank(name) => "; where play ends, leave the cell empty".into(),
-                0 => String::new(),
-                _ => suggestion(name, self.names.iter().map(String::as_str)),
+                _ => self.suggester.suggestion(name, self.names.iter().map(String::as_str)),
             };
             Problem::new(format!("unknown next state {}{hint}", quoted(name)))
         })

@@ -3,7 +3,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use gapcert_model::{Actions, Game, Problem, quoted, suggestion};
+use gapcert_hints::suggestion;
+use gapcert_model::{Actions, Game, Problem, quoted};
 
 use crate::formats::table::header::{LIST_COLUMNS, is_passed_over, list_column};
 use crate::formats::table::labels::{Labels, numeral};

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use gapcert_model::{Actions, Game, Problem, ReadOptions, Reading, StateId, limits, quoted, suggestion};
+use gapcert_hints::suggestion;
+use gapcert_model::{Actions, Game, Problem, ReadOptions, Reading, StateId, limits, quoted};
 
 use super::counting::{Choices, Counting, Question, ask};
 use super::entries::Entries;

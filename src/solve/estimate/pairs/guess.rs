@@ -5,7 +5,7 @@
 
 use gapcert_model::StateId;
 
-use super::Ground;
+use super::ground::Ground;
 use crate::arithmetic::{floats, vector};
 use crate::solve::estimate::gains::onward;
 use crate::solve::estimate::process::{Role, Situation};
@@ -67,7 +67,7 @@ impl<'a> Guesser<'a> {
         let features = |&member: &usize| {
             let mut features = Vec::new();
             for (&state, &other) in
-                usual.iter().flat_map(|state| ground.comparison.others.iter().map(move |own| (state, own)))
+                usual.iter().flat_map(|state| ground.problem.others.iter().map(move |own| (state, own)))
             {
                 let (row, weight) =
                     (seat.list.profiles[member].row(game, 0, state, other), delay * flows[state.0] / total);

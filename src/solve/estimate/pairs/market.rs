@@ -6,11 +6,28 @@ use gapcert_check::certificate::{Pair, Pairs, START_BITS};
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
 use super::grid::Line;
+use super::ground::{Classes, Ground};
 use super::guess::SHARES;
-use super::{Classes, Ground, Paired};
 use crate::arithmetic::{Quotient, floats};
 use crate::solve::estimate::PlayerEstimate;
 use crate::solve::estimate::noise::{self, UNIT_BITS};
+
+/// What pairs prove.
+pub struct Paired {
+    /// The least excess is at least this, in the game's units.
+    pub excess: Quotient,
+    pub proof: Pairs,
+}
+
+impl Paired {
+    pub fn certificate_bytes(&self) -> f64 {
+        self.proof.list.iter().map(|pair| written_bytes(&pair.bounds)).sum()
+    }
+}
+
+pub fn written_bytes(bounds: &[u64]) -> f64 {
+    bounds.iter().map(|bound| 2 + bound.checked_ilog10().unwrap_or(0) as usize).sum::<usize>() as f64
+}
 
 /// A guess counts for this much more than solved pairs have shown it to be worth, so that the good ones get tried.
 const OPTIMISM: f64 = 1.1;

@@ -13,6 +13,9 @@ use crate::problem::{ByState, DecisionProblem, Site};
 /// The most exact beliefs that one thread holds at once: one for each step of a small subtree.
 const HELD_BELIEFS: usize = 64;
 
+/// The numerators and the denominators of a step's values.
+type Fractions<'v> = (&'v ByState<By<Class, BigInt>>, &'v By<Class, BigUint>);
+
 /// The lengths of q and of γP at a step.
 fn chance_lengths(problem: &DecisionProblem<'_>, step: Step) -> (Amount, Amount) {
     (longest(problem.chance_denominators(step).iter()), length(problem.scale(step)))
@@ -20,11 +23,7 @@ fn chance_lengths(problem: &DecisionProblem<'_>, step: Step) -> (Amount, Amount)
 
 /// The work and the words of one step of induction, from the later numerators and denominators. The denominators cost
 /// work even if play has ended.
-pub(crate) fn values(
-    problem: &DecisionProblem<'_>,
-    step: Step,
-    later: Option<(&ByState<By<Class, BigInt>>, &By<Class, BigUint>)>,
-) -> (Amount, Amount) {
+pub(crate) fn values(problem: &DecisionProblem<'_>, step: Step, later: Option<Fractions<'_>>) -> (Amount, Amount) {
     let (chance, scale) = chance_lengths(problem, step);
     let (mut later_states, mut value) = (0, Amount(1));
     if let Some((numerators, denominators)) = later {

@@ -15,9 +15,9 @@ use std::sync::{Arc, OnceLock};
 
 use gapcert_model::{Game, Rational, StateId};
 
-use super::induction::Start;
-use super::reach::{Reach, Timetable};
-use crate::arithmetic::{Integer, limbs, to_float, vector};
+use super::definition::DecisionProblem;
+use super::{Reach, Start, Timetable};
+use crate::arithmetic::{Integer, floats, limbs, to_float, vector};
 
 pub struct Deviator {
     pub timetable: Timetable,
@@ -195,6 +195,21 @@ pub fn normalised(weights: &[Integer]) -> Vec<f64> {
 pub type Move = ((usize, StateId), f64);
 
 impl Site {
+    /// A state, with one class for each of `members`.
+    pub fn of(problem: &DecisionProblem<'_>, members: &[usize], step: usize, state: StateId) -> Self {
+        let scene = problem.scene(members, step, state);
+        let ((rows, positions), discount) = (problem.moves(&scene), floats::scaled(problem.game.discount(), 0));
+        let moves = |action: usize| {
+            let mut moves = Vec::new();
+            for signal in 0..scene.signals {
+                let row = rows[positions.of(action, signal)].iter();
+                moves.extend(row.map(|&(next, chance)| ((signal, next), floats::times(discount, chance))));
+            }
+            moves
+        };
+        Self::new(problem.chances(&scene, members), (0..scene.actions).map(moves).collect())
+    }
+
     /// From the chances by signal and class, and each action's moves in order. Every signal is taken to be
     /// informative, and every action distinct.
     pub fn new(chances: Vec<Vec<f64>>, moves: Vec<Vec<Move>>) -> Self {

@@ -5,9 +5,9 @@ use std::path::Path;
 use gapcert_model::{ReadOptions, Repairs};
 use serde_json::{Value, json};
 
-use super::{Format, SaveOptions, Saved, load_game, load_profiles, save};
-use crate::report::table::counted;
-use crate::report::{remarks, repairs};
+use super::{remarks, repairs};
+use crate::formats::{Format, SaveOptions, Saved, load_game, load_profiles, save};
+use crate::text::counted;
 use crate::{Error, files};
 
 /// What a conversion did.

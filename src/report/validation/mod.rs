@@ -8,10 +8,10 @@ use gapcert_model::number::brief;
 use gapcert_model::{Game, PlayerId, Problem, Profiles, ReadOptions, Remarks, Repairs, StateId, Tail, limits, quoted};
 use serde_json::{Value, json};
 
-use super::{load_game, load_profiles};
-use crate::arithmetic::fraction;
-use crate::report::table::{counted, printable};
-use crate::report::{remarks, repairs};
+use super::{remarks, repairs};
+use crate::formats::{load_game, load_profiles};
+use crate::numbers::fraction;
+use crate::text::{counted, printable};
 use crate::{Error, files};
 
 /// What was found in each file, the game's first.

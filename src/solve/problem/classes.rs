@@ -4,8 +4,10 @@
 
 use std::hash::{Hash, Hasher};
 
-use gapcert_model::{Game, PlayerId, Profile, Row, StateId};
+use gapcert_model::Row;
 use rustc_hash::{FxHashMap, FxHasher};
+
+use super::definition::DecisionProblem;
 
 /// The classes of one step.
 #[derive(Clone)]
@@ -16,17 +18,9 @@ pub struct Classes {
     pub members: Vec<usize>,
 }
 
-/// What tells profiles apart.
-pub struct Comparison<'a> {
-    pub game: &'a Game,
-    pub profiles: &'a [&'a Profile],
-    /// The players whose rows count: all but the deviator.
-    pub others: Vec<PlayerId>,
-}
-
 /// A profile, compared by its class at the following step and the others' rows at this one.
 struct Likeness<'a> {
-    comparison: &'a Comparison<'a>,
+    problem: &'a DecisionProblem<'a>,
     step: usize,
     profile: usize,
     former: usize,
@@ -41,19 +35,15 @@ impl Hash for Likeness<'_> {
 
 impl PartialEq for Likeness<'_> {
     fn eq(&self, other: &Self) -> bool {
-        let rows = |profile: usize| self.comparison.rows(self.step, profile);
+        let rows = |profile: usize| self.problem.others_rows(self.step, profile);
         (self.hash, self.former) == (other.hash, other.former) && rows(self.profile).eq(rows(other.profile))
     }
 }
 
 impl Eq for Likeness<'_> {}
 
-impl<'a> Comparison<'a> {
-    pub fn new(game: &'a Game, profiles: &'a [&'a Profile], deviator: Option<PlayerId>) -> Self {
-        Self { game, profiles, others: game.player_ids().filter(|&player| Some(player) != deviator).collect() }
-    }
-
-    fn rows(&self, step: usize, profile: usize) -> impl Iterator<Item = Row<'a>> {
+impl<'a> DecisionProblem<'a> {
+    fn others_rows(&self, step: usize, profile: usize) -> impl Iterator<Item = Row<'a>> {
         let profile = self.profiles[profile];
         let rows = move |state| self.others.iter().map(move |&other| profile.row(self.game, step, state, other));
         self.game.outline(step).state_ids().flat_map(rows)
@@ -77,23 +67,14 @@ impl<'a> Comparison<'a> {
         let (mut class_of, mut members) = (Vec::with_capacity(self.profiles.len()), Vec::new());
         for (profile, &former) in later.class_of.iter().enumerate() {
             let mut hasher = FxHasher::with_seed(former);
-            self.rows(step, profile).for_each(|row| row.hash(&mut hasher));
-            let likeness = Likeness { comparison: self, step, profile, former, hash: hasher.finish() };
+            self.others_rows(step, profile).for_each(|row| row.hash(&mut hasher));
+            let likeness = Likeness { problem: self, step, profile, former, hash: hasher.finish() };
             class_of.push(*numbers.entry(likeness).or_insert_with(|| {
                 members.push(profile);
                 members.len() - 1
             }));
         }
         Classes { class_of, members }
-    }
-
-    /// The others whose actions make up a deviator's signal at a state of this depth: those who can affect its
-    /// tables, and those whose rows tell the classes apart.
-    pub fn senders(&self, classes: &Classes, step: usize, state: StateId, depth: usize) -> Vec<PlayerId> {
-        let row = |member: usize, other: PlayerId| self.profiles[member].row(self.game, step, state, other);
-        let varies =
-            |other| classes.members[1..].iter().any(|&member| row(member, other) != row(classes.members[0], other));
-        self.others.iter().copied().filter(|&other| other.0 < depth || varies(other)).collect()
     }
 }
 

@@ -10,7 +10,7 @@ use gapcert_model::{Game, Objective, PlayerId, Rational, Table};
 use num_traits::{One, Signed, Zero};
 
 use crate::arithmetic::to_float;
-use crate::reduce::extremes;
+use crate::numbers::extremes;
 
 /// The map from a cost c to (c - `best`) / `span`.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -58,7 +58,7 @@ impl CostScale {
     }
 
     /// Subtracting in floats would lose costs that are large and close together.
-    pub(super) fn apply(&self, cost: &Rational) -> f64 {
+    pub fn apply(&self, cost: &Rational) -> f64 {
         let numerator = (cost.numer() * self.best.denom() - self.best.numer() * cost.denom()) * self.span.denom();
         to_float(&Rational::new_raw(numerator, cost.denom() * self.best.denom() * self.span.numer()))
     }

@@ -9,8 +9,8 @@ use std::sync::Arc;
 use gapcert_model::number::gcd_short;
 use gapcert_model::{Game, Natural, PlayerId, Profile, StateId, advance};
 
-use super::classes::{Classes, Comparison};
-use super::reach::{Reach, Timetable};
+use super::definition::Scene;
+use super::{Classes, DecisionProblem, Reach, Timetable};
 use crate::arithmetic::Integer;
 use crate::arithmetic::limbs::{self, Packed};
 
@@ -38,9 +38,7 @@ pub struct Stage {
 
 /// What can be seen at one state.
 pub struct Spot {
-    /// By player: how many actions the signal tells apart, which is 1 if it leaves the player out.
-    pub counts: Vec<usize>,
-    pub signals: usize,
+    pub scene: Scene,
     /// By class, then signal.
     chances: Packed,
 }
@@ -49,7 +47,7 @@ impl Spot {
     /// The numerator of a signal's chance.
     #[inline]
     pub fn chance(&self, class: usize, signal: usize) -> &[u64] {
-        self.chances.get(class * self.signals + signal)
+        self.chances.get(class * self.scene.signals + signal)
     }
 }
 
@@ -62,12 +60,12 @@ impl Stage {
 impl View {
     /// The view of a deviator, or with `None` of someone who follows the list. Every profile has positive weight.
     pub fn new(game: &Game, profiles: &[&Profile], timetable: &Timetable, deviator: Option<PlayerId>) -> Self {
-        let comparison = Comparison::new(game, profiles, deviator);
-        let (mut classes, mut stages) = (comparison.one(), Vec::new());
+        let problem = DecisionProblem::new(game, profiles, deviator);
+        let (mut classes, mut stages) = (problem.one(), Vec::new());
         for (step, reach) in timetable.stages().into_iter().enumerate().rev() {
-            let own = comparison.split(&classes, step);
+            let own = problem.split(&classes, step);
             let next_class = own.within(if timetable.repeats_from() == Some(step) { &own } else { &classes });
-            let builder = Builder { comparison: &comparison, classes: &own, step, deviates: deviator.is_some() };
+            let builder = Builder { problem: &problem, classes: &own, step };
             stages.push(builder.stage(next_class, reach));
             classes = own;
         }
@@ -90,31 +88,27 @@ impl View {
 }
 
 struct Builder<'a> {
-    comparison: &'a Comparison<'a>,
+    problem: &'a DecisionProblem<'a>,
     classes: &'a Classes,
     step: usize,
-    deviates: bool,
 }
 
 impl Builder<'_> {
     fn stage(&self, next_class: Vec<usize>, reach: Arc<Reach>) -> Stage {
-        let (Comparison { game, profiles, others }, members) = (self.comparison, &self.classes.members);
+        let (DecisionProblem { game, profiles, .. }, members) = (self.problem, &self.classes.members);
         let row =
             |class: usize, state: StateId, other: PlayerId| profiles[members[class]].row(game, self.step, state, other);
-        let senders = |&state: &StateId| match game.state(self.step, state).depth() {
-            depth if self.deviates => self.comparison.senders(self.classes, self.step, state, depth),
-            depth => others[..depth].to_vec(),
-        };
-        let senders: Vec<Vec<PlayerId>> = reach.states.iter().map(senders).collect();
+        let scenes: Vec<Scene> =
+            reach.states.iter().map(|&state| self.problem.scene(members, self.step, state)).collect();
 
         // One denominator per class and player, common to all states; the class's is their product.
         let players = game.players().len();
         let mut common = vec![Natural::new(1); members.len() * players];
         for (class, common) in common.chunks_mut(players).enumerate() {
-            for (&state, senders) in reach.states.iter().zip(&senders) {
-                senders
-                    .iter()
-                    .for_each(|&other| common[other.0] = lcm(&common[other.0], row(class, state, other).denominator()));
+            for scene in &scenes {
+                for other in scene.senders() {
+                    common[other.0] = lcm(&common[other.0], row(class, scene.state, other).denominator());
+                }
             }
         }
         let bits = common.chunks(players).map(|common| common.iter().map(|factor| limbs::bits(factor.limbs())).sum());
@@ -126,10 +120,8 @@ impl Builder<'_> {
         }
 
         let (mut spare, mut base) = (Vec::new(), vec![0; width]);
-        let mut spot = |(&state, senders): (&StateId, &Vec<PlayerId>)| {
-            let mut counts = vec![1; players];
-            senders.iter().for_each(|other| counts[other.0] = game.state(self.step, state).actions[other.0].count());
-            let signals = counts.iter().product();
+        let spot = |scene: Scene| {
+            let (state, signals, senders) = (scene.state, scene.signals, scene.senders().collect::<Vec<_>>());
             let (mut chances, mut joint) = (Packed::zeros(members.len() * signals, width), vec![0; players]);
             for (class, common) in common.chunks(players).enumerate() {
                 spare.clear();
@@ -144,12 +136,12 @@ impl Builder<'_> {
                     senders.iter().for_each(|&other| {
                         scale(chance, row(class, state, other).numerator(joint[other.0]), &mut scratch)
                     });
-                    advance(&mut joint, &counts);
+                    advance(&mut joint, &scene.counts);
                 }
             }
-            Spot { counts, signals, chances }
+            Spot { scene, chances }
         };
-        let spots = reach.states.iter().zip(&senders).map(&mut spot).collect();
+        let spots = scenes.into_iter().map(spot).collect();
         Stage { step: self.step, members: members.clone(), reach, next_class, denominators, spots }
     }
 }

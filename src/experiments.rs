@@ -5,18 +5,18 @@
 use gapcert_model::{Game, Profiles, Rational};
 use rayon::prelude::*;
 
-use super::{Audit, AuditOptions, RunAudit, audit_run};
+use crate::audit::{Audit, AuditOptions, RunAudit, audit_run};
 use crate::learn::{LearnOptions, SelfPlay, learn, thread_pool};
 use crate::solve::DEFAULT_TIME;
 use crate::{CertifyOptions, Error, parse_number, reduce};
 
 const FINITE_GAMES: [&str; 4] = [
-    include_str!("../../instances/battle.game.json"),
-    include_str!("../../instances/routing.game.json"),
-    include_str!("../../instances/public-goods.game.json"),
-    include_str!("../../instances/trap.game.json"),
+    include_str!("../instances/battle.game.json"),
+    include_str!("../instances/routing.game.json"),
+    include_str!("../instances/public-goods.game.json"),
+    include_str!("../instances/trap.game.json"),
 ];
-const LINEAR_QUADRATIC: &str = include_str!("../../instances/linear-quadratic.game.json");
+const LINEAR_QUADRATIC: &str = include_str!("../instances/linear-quadratic.game.json");
 
 /// T and K.
 pub const UPDATES: usize = 1_000;

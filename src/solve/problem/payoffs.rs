@@ -1,9 +1,9 @@
 //! One player's costs and the transitions at one stage, as integers over one denominator.
 
-use gapcert_model::{Distribution, Game, Natural, PlayerId, Rational, StateId, advance};
+use gapcert_model::{Distribution, Game, Natural, PlayerId, Rational, StateId};
 use num_traits::Signed;
 
-use super::view::Stage;
+use super::{Spot, Stage};
 use crate::arithmetic::Integer;
 
 pub struct Payoffs {
@@ -37,7 +37,7 @@ impl Cell {
 
 impl Payoffs {
     /// A player who does not deviate, or whose action changes nothing, has one action.
-    pub fn new(game: &Game, stage: &Stage, player: PlayerId, deviates: bool) -> Self {
+    pub fn new(game: &Game, stage: &Stage, player: PlayerId) -> Self {
         let states = || stage.reach.states.iter().map(|&state| game.state(stage.step, state));
         let costs = common_denominator(states().flat_map(|state| state.costs[player.0].leaves()));
         let outcomes = states().flat_map(|state| state.next.leaves()).flat_map(Distribution::outcomes);
@@ -47,18 +47,13 @@ impl Payoffs {
         let scale = costs.lcm(&(&chances * &denominator));
         let (for_costs, for_chances) = (Multiple::new(&scale), Multiple::new(&(&(&scale / &denominator) * &numerator)));
 
-        let by_action = |(state, spot): (&gapcert_model::State, &super::view::Spot)| {
-            let actions = if deviates && player.0 < state.depth() { state.actions[player.0].count() } else { 1 };
-            let (mut signal, mut joint) = (vec![0; spot.counts.len()], Vec::new());
-            let mut cell = |action: usize| {
-                joint.clone_from(&signal);
-                joint[player.0] += action;
-                advance(&mut signal, &spot.counts);
-                let (cost, outcomes) = (state.costs[player.0].get(&joint), state.next.get(&joint).outcomes());
+        let by_action = |(state, spot): (&gapcert_model::State, &Spot)| {
+            let cell = |joint: &[usize]| {
+                let (cost, outcomes) = (state.costs[player.0].get(joint), state.next.get(joint).outcomes());
                 let next = outcomes.iter().map(|(next, chance)| (*next, for_chances.times(chance))).collect();
                 Cell { cost: for_costs.times(cost), negative: cost.is_negative(), next }
             };
-            (0..actions).map(|action| (0..spot.signals).map(|_| cell(action)).collect()).collect()
+            (0..spot.scene.actions).map(|action| spot.scene.by_signal(action, cell)).collect()
         };
         let cells: Vec<Vec<Vec<Cell>>> = states().zip(&stage.spots).map(by_action).collect();
         let arrivals = cells.iter().map(|by_action| by_action.iter().map(|cells| arrivals(cells)).collect()).collect();

@@ -1,9 +1,11 @@
 //! What `certify` and `check` prove.
 
-use gapcert_model::{Game, Objective, Profiles, Rational, Repairs};
-use num_traits::Signed;
+pub mod json;
 
-use crate::arithmetic::Quotient;
+use gapcert_model::{Game, Objective, Profiles, Rational, Repairs};
+use num_traits::{Signed, Zero};
+
+use crate::numbers::{exceeds, sum};
 
 /// Exact bounds on a gap. They are equal if the gap is known exactly.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -23,7 +25,7 @@ impl Enclosure {
 
     /// `upper − lower`.
     pub fn width(&self) -> Rational {
-        Quotient::from(&self.upper).minus(&(&self.lower).into()).reduced()
+        sum(&self.upper, &-&self.lower)
     }
 
     /// What the bounds say of the claim that the gap is at most `epsilon`.
@@ -37,11 +39,11 @@ impl Enclosure {
 
     /// The enclosure of the sum of some gaps, each first raised to 0.
     pub(crate) fn sum_of_gains<'a>(gaps: impl Iterator<Item = &'a Self> + Clone) -> Self {
-        let sum = |end: fn(&Self) -> &Rational| {
-            Quotient::sum(gaps.clone().map(end).filter(|end| end.is_positive()).map(Quotient::from)).reduced()
+        let total = |end: fn(&Self) -> &Rational| {
+            gaps.clone().map(end).filter(|end| end.is_positive()).fold(Rational::zero(), |total, end| sum(&total, end))
         };
-        let lower = sum(|gap| &gap.lower);
-        let upper = if gaps.clone().all(Self::is_exact) { lower.clone() } else { sum(|gap| &gap.upper) };
+        let lower = total(|gap| &gap.lower);
+        let upper = if gaps.clone().all(Self::is_exact) { lower.clone() } else { total(|gap| &gap.upper) };
         Self { lower, upper }
     }
 
@@ -55,11 +57,6 @@ impl Enclosure {
             upper: most(|gap| &gap.upper).cloned().unwrap_or_default(),
         }
     }
-}
-
-/// `left > right`. The comparison of `Rational` itself recurses, too deeply for long and close numbers.
-pub(crate) fn exceeds(left: &Rational, right: &Rational) -> bool {
-    Quotient::from(left).exceeds(&right.into())
 }
 
 /// Whether a list is an ε-CCE.

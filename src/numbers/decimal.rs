@@ -1,11 +1,10 @@
-//! Rationals to and from text and floats.
+//! Rationals to and from text.
 
 use gapcert_model::number::Number;
 use gapcert_model::{Rational, limits};
 use num_bigint::BigUint;
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{Signed, Zero};
 
-use super::Integer;
 use crate::Error;
 
 /// Reads an integer, a decimal or a fraction, exactly.
@@ -20,8 +19,7 @@ pub fn parse_number(text: &str) -> Result<Rational, Error> {
 
 /// `p/q`, or `p` for an integer.
 pub fn fraction(value: &Rational) -> String {
-    let numerator = Integer::from_big(value.numer());
-    if value.is_integer() { numerator.to_string() } else { format!("{numerator}/{}", Integer::from_big(value.denom())) }
+    if value.is_integer() { value.numer().to_string() } else { format!("{}/{}", value.numer(), value.denom()) }
 }
 
 /// All the digits of a number whose decimal ends, with no exponent. There is none if it is too long to be read back.
@@ -37,16 +35,11 @@ pub fn exact_decimal(value: &Rational) -> Option<String> {
         return None;
     }
     let scaled = (value.numer().magnitude() * five.pow(places - fives as u32)) << (u64::from(places) - twos);
-    let digits = Integer::from_big(&scaled.into()).to_string();
+    let digits = scaled.to_string();
     let digits = "0".repeat((places as usize + 1).saturating_sub(digits.len())) + &digits;
     let (whole, rest) = digits.split_at(digits.len() - places as usize);
     let (sign, point) = (if value.is_negative() { "-" } else { "" }, if rest.is_empty() { "" } else { "." });
     (digits.len() <= limits::DIGITS).then(|| format!("{sign}{whole}{point}{rest}"))
-}
-
-/// The nearest float, for pictures and heuristics. Too large a number gives an infinity.
-pub fn to_float(value: &Rational) -> f64 {
-    value.to_f64().unwrap_or(f64::NAN)
 }
 
 /// Which way a decimal may differ from the number.

@@ -5,18 +5,14 @@
 
 use std::sync::Mutex;
 
-use gapcert_model::packed::Outcome;
-use gapcert_model::{PlayerId, StateId, advance};
+use gapcert_model::StateId;
 use rayon::prelude::*;
 
 use super::player::{PlayerEstimate, Seat};
-use super::process::actions;
 use super::runs::Schedule;
-use crate::arithmetic::floats::{self, Converter};
-use crate::solve::budget::Limit;
-use crate::solve::classes::{Classes, Comparison};
-use crate::solve::deviator::{Deviator, Phase, Site};
-use crate::solve::reach::Timetable;
+use crate::Limit;
+use crate::arithmetic::floats;
+use crate::solve::problem::{DecisionProblem, Deviator, Phase, Site, Timetable, actions};
 
 impl Seat<'_> {
     /// How many numbers the problem has at most: a chance for each signal and class, an advantage for each action
@@ -43,11 +39,11 @@ impl PlayerEstimate<'_> {
     pub fn problem(&mut self, schedule: &Schedule<'_>) -> Result<Option<Deviator>, Limit> {
         let (seat, game) = (self.seat, self.seat.list.game);
         let timetable = Timetable::plain(game, seat.list.listed);
-        let comparison = Comparison::new(game, &seat.list.profiles, Some(seat.player));
+        let problem = DecisionProblem::new(game, &seat.list.profiles, Some(seat.player));
         let reaches = timetable.stages();
-        let mut classes = vec![comparison.one()];
+        let mut classes = vec![problem.one()];
         for step in (0..reaches.len()).rev() {
-            classes.push(comparison.split(&classes[classes.len() - 1], step));
+            classes.push(problem.split(&classes[classes.len() - 1], step));
         }
         classes.reverse();
         let stage = |step: usize| &classes[step.min(reaches.len() - 1)];
@@ -89,7 +85,7 @@ impl PlayerEstimate<'_> {
             schedule.budget.check()?;
             let (own, repeats) = (&classes[step], timetable.repeats_from() == Some(step));
             let states = if own.members.len() > 1 { &reach.states[..] } else { &[] };
-            let sites = states.par_iter().map(|&state| site(&comparison, own, seat.player, step, state)).collect();
+            let sites = states.par_iter().map(|&state| Site::of(&problem, &own.members, step, state)).collect();
             phases.push(Phase::new(reach.clone(), own.within(if repeats { own } else { &classes[step + 1] }), sites));
         }
         let mut deviator = Deviator::new(game, timetable, phases, seat.scale.exponent + extra);
@@ -99,37 +95,4 @@ impl PlayerEstimate<'_> {
         deviator.roundings = 6 * (game.players().len() + 2);
         Ok(Some(deviator))
     }
-}
-
-/// The signals and the moves of one state, for these classes.
-pub fn site(comparison: &Comparison<'_>, classes: &Classes, player: PlayerId, step: usize, state: StateId) -> Site {
-    let (game, tables) = (comparison.game, comparison.game.tables(step));
-    let (counts, moves) = (tables.outline().counts(state), tables.moves(state));
-    let (mut sent, mut chances) = (vec![1; counts.len()], vec![vec![1.0; classes.members.len()]]);
-    for other in comparison.senders(classes, step, state, tables.depth(state)) {
-        let row =
-            |&member: &usize| floats::shares(&comparison.profiles[member].row(game, step, state, other)).collect();
-        let rows: Vec<Vec<f64>> = classes.members.iter().map(row).collect();
-        let split = |so_far: &[f64], action: usize| {
-            so_far.iter().zip(&rows).map(|(&a, row)| floats::times(a, row[action])).collect()
-        };
-        sent[other.0] = counts[other.0];
-        chances = chances.iter().flat_map(|so_far| (0..counts[other.0]).map(|action| split(so_far, action))).collect();
-    }
-    let (rows, converter): (Vec<&[Outcome]>, _) = (moves.rows().collect(), Converter::new(0));
-    let discount = floats::scaled(game.discount(), 0);
-    let outcomes = |action: usize| {
-        let (mut joint, mut outcomes) = (vec![0; counts.len()], Vec::new());
-        for signal in 0..chances.len() {
-            let own = |who: usize| if who == player.0 { action } else { joint[who] };
-            for &outcome in rows[(0..moves.depth()).fold(0, |row, who| row * counts[who] + own(who))] {
-                let chance = floats::times(discount, converter.float(moves.chance(outcome)));
-                outcomes.extend(outcome.next().map(|next| ((signal, next), chance)));
-            }
-            advance(&mut joint, &sent);
-        }
-        outcomes
-    };
-    let outcomes = (0..actions(tables, state, player)).map(outcomes).collect();
-    Site::new(chances, outcomes)
 }

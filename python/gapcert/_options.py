@@ -1,0 +1,29 @@
+"""Options in the form that the native module reads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The goals and limits of a search, as the native module reads them."""
+
+    epsilon: tuple[int, int] | None
+    tolerance: tuple[int, int] | None
+    time_limit: float | None
+    memory_limit: int | None
+    threads: int | None
+    fast: bool = False
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options of an audit, as the native module reads them."""
+
+    every: int
+    at: list[int]
+    eta0: tuple[int, int] | None
+    resume: str | None
+    certificates: str | None
+    limits: Limits
