@@ -15,7 +15,8 @@ use crate::{Enclosure, Error, Report, files, formats};
 pub struct CheckOptions {
     /// Give a verdict on whether the gap is at most this.
     pub epsilon: Option<Rational>,
-    /// The work that the certificate may ask for, roughly in operations on machine words. The default is 4e11.
+    /// The work that each player's proof may ask for, roughly in operations on machine words. The default is 4e11 for
+    /// each core.
     pub max_work: Option<u64>,
 }
 
@@ -26,7 +27,7 @@ pub fn check(
     certificate: &Certificate,
     options: &CheckOptions,
 ) -> Result<Report, Error> {
-    let work = options.max_work.unwrap_or(gapcert_check::DEFAULT_WORK);
+    let work = options.max_work.unwrap_or_else(gapcert_check::default_work);
     let proved = gapcert_check::check(game, profiles, certificate, work).map_err(|failure| match failure {
         Failure::Rejected(rejection) => Error::Rejected(rejection),
         other => Error::Usage(format!("{other}{}", gapcert_hints::MORE_WORK)),

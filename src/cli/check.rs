@@ -40,7 +40,7 @@ pub struct Claim {
     /// The certificate is about the first N profiles, as one from `audit` is
     #[arg(long, value_name = "N")]
     first: Option<usize>,
-    /// Refuse a certificate that asks for more work, in operations on words [default: 4e11]
+    /// Refuse a certificate that asks for more work, in operations on words [default: 4e11 for each core]
     #[arg(long, value_name = "UNITS", value_parser = work)]
     max_work: Option<u64>,
     #[command(flatten)]

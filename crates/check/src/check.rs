@@ -4,9 +4,9 @@ use gapcert_model::{Game, PlayerId, Profile, Profiles};
 use num_traits::Zero;
 
 use crate::certificate::Certificate;
-use crate::index::{By, ProfileId};
+use crate::index::{By, ProfileId, Step};
 use crate::meter::{Meter, threads};
-use crate::problem::Subject;
+use crate::problem::Seat;
 use crate::proof;
 use crate::rejection::{Checked, Failure};
 use crate::rules::claim::Proved;
@@ -33,7 +33,6 @@ pub fn check_on_threads(
 ) -> Result<Vec<Proved>, Failure> {
     header::check_fit(game, profiles).map_err(|stop| stop.into_failure(None, max_work))?;
     let played: By<ProfileId, &Profile> = profiles.all().iter().filter(|profile| !profile.weight.is_zero()).collect();
-    let subject = Subject::new(game, &played);
     let players = game.players().len().min(certificate.players.len());
     let meters: Vec<Meter> = (0..players).map(|_| Meter::new(max_work, cores)).collect();
 
@@ -42,7 +41,9 @@ pub fn check_on_threads(
         let outcome = match task.checked_sub(1) {
             None => header::check(game, profiles, certificate).map(|()| None),
             Some(player) => {
-                proof::check(subject, PlayerId(player), &certificate.players[player], &meters[player]).map(Some)
+                let own = &certificate.players[player];
+                let seat = Seat::new(game, &played, PlayerId(player), own.tail_step().map(Step));
+                proof::check(seat, own, &meters[player]).map(Some)
             }
         };
         if outcome.is_err() {

@@ -9,11 +9,13 @@
 //! | `problem` | the definitions: a game, a list and a player become one decision problem |
 //! | `rules` | one file for each rule. `rules/mod.rs` says which section each file follows |
 //! | `proof` | the rules of one player's proof, in order |
+//! | `check` | the header and the players, and the verdict on them all |
 //! | `arithmetic`, `index` | fractions, sums of products and rounded chances; typed indices |
 //!
-//! The rest cannot make a false claim pass. `rejection` puts a broken rule into words. `meter` stops a check that
-//! would take too long and shares jobs among threads, so a line that mentions `meter`, `memory` or `prices` is no
-//! part of any formula.
+//! Three more functions carry the verdict: `rejection::require` fails unless a condition holds, and
+//! `Meter::in_parallel` with `threads::map` runs every job and passes on any failure. The rest of `rejection` puts a
+//! broken rule into words, and the rest of `meter` can only stop a check that would take too long. So a statement that
+//! only calls `spend`, `keep`, `allow` or a function of `prices` is no part of any formula.
 //!
 //! Programs should depend on the `gapcert` crate. Items hidden from these docs may change.
 
@@ -35,6 +37,6 @@ pub use certificate::Certificate;
 pub use check::check;
 #[doc(hidden)]
 pub use check::check_on_threads;
-pub use meter::DEFAULT_WORK;
+pub use meter::{DEFAULT_WORK, default_work};
 pub use rejection::{Failure, Rejection};
 pub use rules::claim::Proved;

@@ -5,7 +5,7 @@
 use std::io::{Read, Write};
 use std::process::ExitCode;
 
-use gapcert_check::{Certificate, DEFAULT_WORK, Failure, check};
+use gapcert_check::{Certificate, Failure, check, default_work};
 use gapcert_model::number::{Number, brief};
 use gapcert_model::{Game, Profiles, Rational, ReadOptions, limits, quoted};
 use num_traits::Zero;
@@ -25,7 +25,7 @@ fn main() -> ExitCode {
 
 fn run() -> Result<(u8, String), String> {
     let (mut paths, mut options, mut epsilon, mut work, mut first) =
-        (Vec::new(), ReadOptions::default(), None, DEFAULT_WORK, None);
+        (Vec::new(), ReadOptions::default(), None, default_work(), None);
     let mut words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
     while let Some(word) = words.next() {
         let mut number = || {

@@ -155,6 +155,7 @@ pub struct Game {
     outlines: Vec<Arc<Outline>>,
     trees: OnceLock<Vec<Vec<State>>>,
     packed: OnceLock<Vec<Tables>>,
+    came_packed: bool,
     entries: usize,
     is_sparse: bool,
     repairs: Repairs,
@@ -249,6 +250,7 @@ impl Game {
             is_sparse: false,
             trees: layers.into(),
             packed: OnceLock::new(),
+            came_packed: false,
             repairs: Repairs::default(),
             remarks: Remarks::default(),
         })
@@ -283,6 +285,7 @@ impl Game {
             is_sparse: false,
             trees: OnceLock::new(),
             packed: layers.into(),
+            came_packed: true,
             repairs: Repairs::default(),
             remarks: Remarks::default(),
         })
@@ -362,6 +365,11 @@ impl Game {
     /// The same, counting a table that a layer's states share once.
     pub fn stored_entries(&self) -> usize {
         self.packed.get().map_or(self.entries, |layers| layers.iter().map(Tables::stored_entries).sum())
+    }
+
+    /// Whether the game was made from packed tables, whichever forms it has by now.
+    pub fn came_packed(&self) -> bool {
+        self.came_packed
     }
 
     /// The tables as trees, if they have that form already.

@@ -84,7 +84,8 @@ impl Sum {
     /// The sum so far. The next one starts at 0.
     pub fn take(&mut self) -> BigUint {
         let total = to_big(self);
-        self.clear();
+        // One long sum must not slow down the short ones after it.
+        self.0.clear();
         total
     }
 }

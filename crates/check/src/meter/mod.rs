@@ -16,12 +16,17 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 pub(crate) use self::amount::Amount;
 use crate::rejection::{Checked, Stop};
 
-/// The work that each player's proof may take by default. A unit is roughly one operation on a machine word.
+/// The work that each player's proof may take by default, for each core. A unit is roughly one operation on a machine word.
 pub const DEFAULT_WORK: u64 = 400_000_000_000;
-/// A bound of this many units allows one word of memory, so the default allows 8 GB.
+/// A bound of this many units allows one word of memory, so 4e11 allows 8 GB.
 const WORK_PER_WORD: u64 = 400;
 /// Less work than this takes about as long as to start a thread.
 const WORTH_A_THREAD: u64 = 500_000;
+
+/// The default bound on this machine. It grows with the cores, as what `certify` can prove in its minute does.
+pub fn default_work() -> u64 {
+    (Amount(DEFAULT_WORK) * threads::cores()).0
+}
 
 pub(crate) struct Meter {
     limit: u64,

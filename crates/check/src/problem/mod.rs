@@ -21,7 +21,7 @@ mod support;
 pub(crate) use self::classes::Classes;
 pub(crate) use self::exact::{DecisionProblem, Site};
 pub(crate) use self::pair::PairSite;
-pub(crate) use self::seat::{Role, Seat, Senders, Subject};
+pub(crate) use self::seat::{Role, Seat, Senders};
 pub(crate) use self::stage::Move;
 pub(crate) use self::states::ByState;
 pub(crate) use self::support::Support;

@@ -4,22 +4,6 @@ use gapcert_model::{Game, PlayerId, Profile, StateId};
 
 use crate::index::{Action, By, ProfileId, Signal, Step};
 
-/// What a certificate is about.
-#[derive(Clone, Copy)]
-pub(crate) struct Subject<'a> {
-    pub game: &'a Game,
-    /// The profiles of positive weight. There is at least one.
-    pub profiles: &'a By<ProfileId, &'a Profile>,
-    /// Whether the game came in packed tables alone. Only the meter asks.
-    pub came_packed: bool,
-}
-
-impl<'a> Subject<'a> {
-    pub fn new(game: &'a Game, profiles: &'a By<ProfileId, &'a Profile>) -> Self {
-        Self { game, profiles, came_packed: game.trees().is_none() }
-    }
-}
-
 /// How the player acts.
 #[derive(Clone, Copy)]
 pub(crate) enum Role<'a> {
@@ -45,8 +29,8 @@ impl Role<'_> {
 #[derive(Clone, Copy)]
 pub(crate) struct Seat<'a> {
     pub game: &'a Game,
+    /// The profiles of positive weight. There is at least one.
     pub profiles: &'a By<ProfileId, &'a Profile>,
-    pub came_packed: bool,
     /// i, whose costs count.
     pub player: PlayerId,
     pub role: Role<'a>,
@@ -56,8 +40,8 @@ pub(crate) struct Seat<'a> {
 
 impl<'a> Seat<'a> {
     /// The seat of a player who chooses.
-    pub fn new(Subject { game, profiles, came_packed }: Subject<'a>, player: PlayerId, tail: Option<Step>) -> Self {
-        Self { game, profiles, came_packed, player, role: Role::Chooses, tail }
+    pub fn new(game: &'a Game, profiles: &'a By<ProfileId, &'a Profile>, player: PlayerId, tail: Option<Step>) -> Self {
+        Self { game, profiles, player, role: Role::Chooses, tail }
     }
 
     pub fn in_role(self, role: Role<'a>) -> Self {

@@ -4,18 +4,15 @@ mod deviation;
 mod estimated;
 mod exact;
 
-use gapcert_model::PlayerId;
-
 use crate::certificate::PlayerProof;
-use crate::index::Step;
 use crate::meter::Meter;
-use crate::problem::{Seat, Subject};
+use crate::problem::Seat;
 use crate::rejection::Checked;
 use crate::rules::claim::{self, Proved};
 use crate::rules::tail;
 
-pub(crate) fn check(subject: Subject<'_>, player: PlayerId, proof: &PlayerProof, meter: &Meter) -> Checked<Proved> {
-    let seat = Seat::new(subject, player, proof.tail_step().map(Step));
+/// The player chooses.
+pub(crate) fn check(seat: Seat<'_>, proof: &PlayerProof, meter: &Meter) -> Checked<Proved> {
     tail::check_step(seat, proof)?;
     let shown = match &proof.estimate {
         None => exact::show(seat, proof, meter)?,

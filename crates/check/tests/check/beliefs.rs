@@ -135,13 +135,13 @@ fn classes_that_fall_together_add_their_weights() {
 
 #[test]
 fn a_level_too_large_to_hold_is_visited_in_parts() {
-    // The last level with exact beliefs has 256 of them, and this bound lets a level hold about half. The one history
+    // The last level with exact beliefs has 256 of them, and this bound lets a level hold only some. The one history
     // that matters is its first or its last.
     for heads in [0, 1] {
         let coins = Coins::drawn(5, 20, heads);
         let edge = coins.edge();
-        coins.case(&edge, &[]).check_within(80_000_000).unwrap();
-        let outcome = coins.case(&(&edge + &edge * tiny(40)), &[]).check_within(80_000_000);
+        coins.case(&edge, &[]).check_within(150_000_000).unwrap();
+        let outcome = coins.case(&(&edge + &edge * tiny(40)), &[]).check_within(150_000_000);
         assert!(outcome.unwrap_err().to_string().contains("plan node 19, rule `expand`"));
     }
 }

@@ -197,6 +197,18 @@ fn one_long_cost_costs_memory_for_each_signal() {
 }
 
 #[test]
+fn one_long_cost_costs_memory_for_every_actions_advantage() {
+    let case = |digits| {
+        let costs = (0..200).map(|action| if action == 1 { format!("-{}", power_of_ten(digits)) } else { "0".into() });
+        let state = json!({"name": "s", "costs": [costs.collect::<Value>()]});
+        let game = json!({"players": [{"actions": 200}], "layers": [[state]]});
+        let row: Value = (0..200).map(|action| u8::from(action == 0)).collect();
+        Case::new(&game, &json!([{"layers": [[[row]]]}]), json!([proof(known())]))
+    };
+    costly(case, 1, 8_000);
+}
+
+#[test]
 fn a_belief_of_one_knot_costs_memory_for_each_class() {
     let case = |beliefs| {
         let steps = json!([{"beliefs": vec![[[0, 1]]; beliefs], "points": []}]);

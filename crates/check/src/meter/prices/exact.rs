@@ -35,8 +35,10 @@ pub(crate) fn values(problem: &DecisionProblem<'_>, step: Step, later: Option<Fr
     for &state in problem.states(step).all() {
         let site = problem.site(step, state);
         work = work + multiplying(chance, chance) * (site.signals().len() + 2) * 2;
+        // One long cost can make every action's advantage long.
+        let cost = longest(site.actions().flat_map(|action| site.costs(action).iter()).map(BigInt::magnitude));
         for action in site.actions() {
-            let (cost, moves) = (longest(site.costs(action).iter().map(BigInt::magnitude)), site.moves(action).len());
+            let moves = site.moves(action).len();
             let short_sums = (chance * cost + TERM) * site.signals().len() + (chance * scale + TERM) * moves;
             let long_sums = (value * weight + TERM) * moves.min(later_states) + total * (cost + chance + 4);
             work = work + short_sums + long_sums + 4 * CALL;
@@ -104,7 +106,7 @@ pub(crate) fn subtrees(problem: &DecisionProblem<'_>, beliefs: usize) -> Amount 
 
 /// The work of one visit to a node, in rounded beliefs.
 pub(crate) fn visit(site: Site<'_>, rivals: usize, branches: usize) -> Amount {
-    count(rivals + branches) * (site.classes().len() + TERM)
+    count(rivals) * (site.classes().len() + TERM) + count(branches) * (site.classes().len() + 2 * CALL)
 }
 
 /// The work of an exact belief after a signal, and the words of as many as are held at once.

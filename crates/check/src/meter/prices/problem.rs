@@ -10,7 +10,7 @@ use crate::problem::{Seat, Senders};
 
 /// The words of the lists by step, and of the trees of a game that came packed: some 24 words a number.
 pub(crate) fn steps_and_trees(seat: Seat<'_>) -> Amount {
-    count(seat.steps()) * 16 + count(if seat.came_packed { seat.game.entries() } else { 0 }) * 24
+    count(seat.steps()) * 16 + count(if seat.game.came_packed() { seat.game.entries() } else { 0 }) * 24
 }
 
 /// The words of one step's classes and states, besides their numbers.

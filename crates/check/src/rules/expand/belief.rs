@@ -82,8 +82,7 @@ impl Likelihood {
 struct Rounded {
     /// Each is 0 only if the true weight is.
     ///
-    /// They start with a sum of at most 2^62 + 2^24, as there are at most 2^24 classes. Each signal adds at most 2^24
-    /// more, and a belief sees fewer than 2^7 signals before it is rounded anew. So their sum is below 2^63.
+    /// They start with a sum of at most 2^62 + 2^24, as there are at most 2^24 classes, and no signal raises it.
     weights: By<Class, u64>,
     /// They exceed the true weights by at most this, all together.
     slack: u64,
@@ -102,16 +101,17 @@ impl Rounded {
         Self { weights: weights.collect(), slack: count(exact) }
     }
 
-    /// w(c) · q(b | c), before any classes are merged.
-    fn times(&self, likelihood: &Likelihood) -> Self {
-        let mut weights = self.weights.clone();
+    /// w(c) · q(b | c), before any classes are merged, and the sum of those.
+    fn times(&self, likelihood: &Likelihood) -> (Self, u64) {
+        let (mut weights, mut total) = (self.weights.clone(), 0);
         for (weight, &chance) in weights.iter_mut().zip(likelihood.0.iter()) {
             // A likelihood is below 2^64, so the quotient is at most the weight, and the cast keeps it.
             *weight = (u128::from(*weight) * u128::from(chance)).div_ceil(1 << 64) as u64;
+            total += *weight;
         }
         // The old slack does not grow. Each product is rounded up by less than 1. And likelihoods that are too large
         // by 16 in 2^64 add less than 8 to weights whose sum is below 2^63.
-        Self { weights, slack: self.slack + count(&self.weights) + 8 }
+        (Self { weights, slack: self.slack + count(&self.weights) + 8 }, total)
     }
 
     /// Whether the words suffice to show that Σ_c w(c) · margin(c) ≥ 0.
@@ -172,8 +172,7 @@ impl<'p> Observer<'p> {
         signal: Signal,
         likelihood: &Likelihood,
     ) -> Checked<Option<Belief<'b>>> {
-        let Rounded { weights, slack } = belief.rounded.times(likelihood);
-        let total: u64 = weights.iter().sum();
+        let (Rounded { weights, slack }, total) = belief.rounded.times(likelihood);
         if total == 0 {
             return Ok(None);
         }
@@ -261,5 +260,71 @@ impl<'p> Observer<'p> {
             Fraction::new(&margins.exact[class] * BigInt::from(weights[class].clone()), denominators[class].clone())
         });
         Ok(!Fraction::sum(terms, self.meter)?.is_negative())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A fixed stream of numbers of many lengths, a sixth of them 0 if `zeros`.
+    fn draw(seed: &mut u64, zeros: bool) -> BigUint {
+        *seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        let number = BigUint::from(*seed >> (*seed >> 61) | 1) * 3_u8.pow(u32::try_from(*seed >> 62).unwrap());
+        if zeros && (*seed >> 32).is_multiple_of(6) { BigUint::ZERO } else { number }
+    }
+
+    fn column(seed: &mut u64, classes: usize, zeros: bool) -> By<Class, BigUint> {
+        (0..classes).map(|class| draw(seed, zeros && class > 0)).collect()
+    }
+
+    /// Margins of both signs whose exact weighted sum is negative, by a hair.
+    fn barely_negative(weights: &Exact, positive: Class) -> Margins {
+        let rest: BigUint = weights.ids().filter(|&class| class != positive).map(|class| &weights[class]).sum();
+        let mut exact = By::filled(weights.len(), -BigInt::from(&weights[positive] << 200) - 1);
+        exact[positive] = BigInt::from(rest << 200);
+        Margins::new(exact, &By::filled(weights.len(), BigUint::one()))
+    }
+
+    #[test]
+    fn no_chain_of_roundings_shows_a_negative_sum_to_be_positive() {
+        for mut seed in 0..600_u64 {
+            let classes = [2, 3, 40][usize::try_from(seed % 3).unwrap()];
+            let mut exact = column(&mut seed, classes, true);
+            let (mut rounded, denominators) = (Rounded::new(&exact), By::filled(classes, draw(&mut seed, false)));
+            for _ in 0..8 {
+                for class in exact.ids().take(3) {
+                    assert_eq!(rounded.weights[class] == 0, exact[class].is_zero());
+                    if exact.ids().any(|other| other != class && !exact[other].is_zero()) {
+                        assert!(!rounded.shows_not_negative(&barely_negative(&exact, class)));
+                    }
+                }
+                let chances = column(&mut seed, classes, true);
+                rounded = rounded.times(&Likelihood::new(&chances, &denominators)).0;
+                exact = exact.ids().map(|class| &exact[class] * &chances[class]).collect();
+            }
+        }
+    }
+
+    #[test]
+    fn the_slack_covers_all_that_rounding_up_has_added() {
+        // Halves are exact in words, so each true weight is known at the scale of the rounded ones.
+        let (ones, mut rounded) = (By::filled(64, BigUint::one()), Rounded::new(&By::filled(64, BigUint::one())));
+        let half = Likelihood(By::filled(64, (1 << 63) + 16));
+        for signals in 0..56 {
+            assert!(rounded.weights.iter().sum::<u64>() - (1 << (62 - signals)) <= rounded.slack);
+            rounded = rounded.times(&half).0;
+        }
+        assert_eq!(Likelihood::new(&ones, &ones).0[Class(0)], 7 * ((1 << 61) + 1));
+    }
+
+    #[test]
+    fn words_settle_a_clear_sign_and_a_sum_with_no_negative_term() {
+        let ones = By::filled(3, BigUint::one());
+        let margins = |margins: [i32; 3]| Margins::new(margins.map(BigInt::from).to_vec().into(), &ones);
+        let belief = Rounded::new(&[1_u8, 1, 0].map(BigUint::from).to_vec().into());
+        assert!(belief.shows_not_negative(&margins([1_000_001, -1_000_000, -5])));
+        assert!(belief.shows_not_negative(&margins([0, 0, -5])));
+        assert!(!belief.shows_not_negative(&margins([0, -1, 5])));
     }
 }

@@ -7,8 +7,10 @@
 //! ```
 //!
 //! `rivals` finds the brackets, the *margins*, and `belief` the sign of their sum. This file visits every node at
-//! every belief that it meets. It skips a visit in three cases only, none of which can hide a broken inequality:
+//! every belief that it meets. It skips a visit in four cases only. The first is in the rule, and the others hide no
+//! broken inequality:
 //!
+//! - the node's X is 0 for every class;
 //! - no node from there on has a negative margin;
 //! - the belief is 0;
 //! - the node is visited at a positive multiple of that belief.

@@ -40,7 +40,7 @@ pub(super) struct Branch {
 pub(super) struct Agenda {
     pub rivals: Vec<Rival>,
     pub branches: Vec<Branch>,
-    /// The size of the subtree, and its levels. These choose between two ways of visiting it, and decide nothing.
+    /// The size of the subtree, and its levels. They say whether it is small, and so is visited in rounded beliefs.
     visits: usize,
     height: usize,
 }
