@@ -44,6 +44,8 @@ EXACT: dict[str, tuple[int | None, int | None, int | None]] = {
     "exact-h10": (120, None, None),
     "exact-h12": (120, None, None),
     "exact-3p": (120, None, None),
+    "exact-3p-h6": (None, None, None),
+    "crowd": (None, None, None),
     "repeat-h16": (120, None, None),
     "wide-t1": (120, 120, None),
     "forever-t1": (120, 200, None),

@@ -311,6 +311,17 @@ def odd_layers_only(raw: Json, seed: int, length: int) -> tuple[Json, list[Json]
     return raw, profiles
 
 
+def in_floats(raw: Json, seed: int, length: int) -> tuple[Json, list[Json]]:
+    """Unrelated profiles of a game with one step and one state, whose rows are floats."""
+    rng = random.Random(seed)
+
+    def row(actions: int) -> list[float]:
+        weights = [rng.random() for _ in range(actions)]
+        return [weight / sum(weights) for weight in weights]
+
+    return raw, [{"layers": [[[row(player["actions"]) for player in raw["players"]]]]} for _ in range(length)]
+
+
 def learned(raw: Json, *args: Any) -> tuple[Json, list[Json]]:
     return raw, learned_list(raw, *args)
 
@@ -333,6 +344,8 @@ WORKLOADS: dict[str, Callable[[int], tuple[Json, list[Json]]]] = {
     "exact-h10": lambda d: learned(layered(d + 3, 10, 2, [2, 2], True), 1000, 1.0),
     "exact-h12": lambda d: unrelated(layered(d + 4, 12, 2, [2, 2]), d + 4, 16),
     "exact-3p": lambda d: learned(layered(d + 5, 5, 3, [3, 3, 3]), 200, 1.0),
+    "exact-3p-h6": lambda d: learned(layered(d + 5, 6, 3, [3, 3, 3]), 200, 1.0),
+    "crowd": lambda d: in_floats(layered(d + 15, 1, 1, [5] * 5), d + 1, 5000),
     "repeat-h16": lambda d: odd_layers_only(repeated(layered(d + 12, 1, 1, [3, 3]), 16), d + 12, 20),
     "long-t2": lambda d: unrelated(layered(d + 6, 50, 3, [2, 2]), d + 6, 2),
     "long-t8": lambda d: unrelated(layered(d + 7, 20, 3, [3, 3]), d + 7, 8),
