@@ -132,7 +132,7 @@ def check(
 
     Args:
         epsilon: Give a verdict on whether the certificate proves a gap of at most this.
-        max_work: Refuse a certificate that asks for more operations on words. The default is 4 * 10**11.
+        max_work: Refuse a certificate that asks for more operations on words. The default is 4e11 for each core.
 
     Raises:
         InvalidCertificateError: The certificate does not prove its claims.

@@ -10,6 +10,7 @@ mod market;
 mod pairs;
 mod plans;
 mod points;
+mod problem;
 mod program;
 mod residual;
 mod rounding;
