@@ -121,17 +121,19 @@ fn the_work_is_the_same_on_any_number_of_threads() {
 
 #[test]
 fn memory_that_is_freed_is_refunded() {
-    // Each step holds the excess of 100 nodes, of 7 words or more each. All steps together would be 70,000 words.
-    let state = json!({"name": "s", "costs": [[0, 1]], "next": "s"});
-    let game = json!({"players": [{"actions": 2}], "horizon": 100, "states": [state]});
-    let node = |index: usize| {
-        let next = vec![[0, 0, index + 100]; usize::from(index < 9_900)];
-        json!({"step": index / 100, "state": 0, "action": 1, "next": next})
+    // Each step holds the excess of 100 classes, of 7 words or more each. All steps together would be 70,000 words.
+    let state = json!({"name": "s", "costs": [[0, 1], 0], "next": "s"});
+    let game = json!({"players": [{"actions": 2}, {"actions": 2}], "horizon": 100, "states": [state]});
+    let profile = |class: usize| json!({"tail": [[[1, 0], [format!("{class}/128"), format!("{}/128", 128 - class)]]]});
+    let node = |step: usize| {
+        let next = if step < 99 { json!([[0, 0, step + 1], [1, 0, step + 1]]) } else { json!([]) };
+        json!({"step": step, "state": 0, "action": 1, "next": next})
     };
-    let mut proof = proof((0..10_000).map(node).collect());
-    proof["proof"] = json!({"points": {"unit": 0, "coefficient_bits": 0, "start": [], "steps": []}});
-    proof["gap"]["lower"] = json!("-1000");
-    Case::new(&game, &json!([{"tail": [[[1, 0]]]}]), json!([proof])).check_within(60_000 * 400).unwrap();
+    let mut first = proof((0..100).map(node).collect());
+    first["proof"] = json!({"points": {"unit": 0, "coefficient_bits": 0, "start": [], "steps": []}});
+    first["gap"]["lower"] = json!("-1000");
+    let case = Case::new(&game, &(1..=100).map(profile).collect(), json!([first, proof(known())]));
+    case.check_within(65_000 * 400).unwrap();
 }
 
 #[test]
