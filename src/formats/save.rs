@@ -11,7 +11,8 @@ use super::{json, nfg, npz, table};
 use crate::{Error, files};
 
 /// A format that gapcert writes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Format {
     /// JSON
@@ -47,7 +48,8 @@ impl Format {
             )));
         }
         let extension = if extension == "ndjson" { "jsonl" } else { &extension };
-        Ok(clap::ValueEnum::from_str(extension, false).unwrap_or(Self::Json))
+        let others = [Self::Jsonl, Self::Npz, Self::Csv, Self::Tsv, Self::Nfg];
+        Ok(others.into_iter().find(|format| format.extension() == extension).unwrap_or(Self::Json))
     }
 
     /// The format's extension, without the dot.
