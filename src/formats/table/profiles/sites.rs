@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use gapcert_hints::suggestion;
+use gapcert_hints::Suggester;
 use gapcert_model::{Actions, Game, Problem, ReadOptions, Reading, StateId, limits, quoted};
 
 use super::counting::{Choices, Counting, Question, ask};
@@ -187,7 +187,7 @@ impl Resolver<'_> {
         let (indices, mut questions): (Vec<usize>, Vec<_>) =
             open.filter_map(|(index, (site, slot))| Some((index, question(site, (*slot)?)))).unzip();
         let way = self.counting.way(column, &mut questions)?;
-        let mut suggestions = 0..20;
+        let suggester = Suggester::default();
         for (index, question) in indices.into_iter().zip(&questions) {
             let Choices { count, names, .. } = question.choices;
             match question.answer(way) {
@@ -197,8 +197,8 @@ impl Resolver<'_> {
                     self.fault(index, format!("the cell of the column {column:?} is empty"))?;
                 }
                 None => {
-                    let hint = suggestions.next().map(|_| suggestion(question.cell, names.iter().copied()));
-                    let hint = hint.filter(|hint| !hint.is_empty()).unwrap_or_else(|| match names.first() {
+                    let hint = suggester.suggestion(question.cell, names.iter().copied());
+                    let hint = Some(hint).filter(|hint| !hint.is_empty()).unwrap_or_else(|| match names.first() {
                         Some(name) => format!("; expected a name such as {}, or positions throughout", quoted(name)),
                         None => format!("; expected a number from {} to {}", way.base, count - 1 + way.base),
                     });
