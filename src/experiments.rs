@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::audit::{Audit, AuditOptions, RunAudit, audit_run};
 use crate::learn::{LearnOptions, SelfPlay, learn, thread_pool};
 use crate::solve::DEFAULT_TIME;
-use crate::{CertifyOptions, Error, parse_number, reduce};
+use crate::{CertifyOptions, Deviations, Enclosure, Error, certify, parse_number, reduce};
 
 const FINITE_GAMES: [&str; 4] = [
     include_str!("../instances/battle.game.json"),
@@ -44,6 +44,8 @@ pub struct Experiments {
     /// One audit for each finite game.
     pub full: Vec<Audit>,
     pub partial: Vec<Audit>,
+    /// For each finite game: the gap of the full-feedback run against each of [`Deviations::ALL`].
+    pub kinds: Vec<Vec<Enclosure>>,
     /// After each episode of the linear-quadratic run, how far the first player's mean normalised
     /// value is from the saddle value.
     pub distances: Vec<f64>,
@@ -61,25 +63,35 @@ pub fn run(options: &ExperimentOptions, finished: &(dyn Fn() + Sync)) -> Result<
     // The runs share the cores, so each takes one.
     let exact = CertifyOptions { interrupt: interrupt.clone(), threads: Some(1), ..CertifyOptions::default() };
     let exact = AuditOptions { every: EVERY, certify: exact, ..AuditOptions::default() };
-    let learn_and_audit = |game: &Game, name: &str, mut learner: LearnOptions, auditor: &AuditOptions| {
-        learner.interrupt = interrupt.clone();
-        let run = audit_run(game, &learn(game, &learner)?, (1, name), auditor, &|_, _| ());
+    let learned =
+        |game: &Game, learner: LearnOptions| learn(game, &LearnOptions { interrupt: interrupt.clone(), ..learner });
+    let audited = |game: &Game, name: &str, profiles: &Profiles, auditor: &AuditOptions| {
+        let run = audit_run(game, profiles, (1, name), auditor, &|_, _| ());
         finished();
         unbroken(run)
     };
-    let finite = |text: &&str| -> Result<(Audit, Audit), Error> {
+    let finite = |text: &&str| -> Result<((Audit, Audit), Vec<Enclosure>), Error> {
         let game = built_in(text)?;
         let bounded = AuditOptions { eta0: Some(half.clone()), ..exact.clone() };
-        let full = learn_and_audit(&game, game.name(), LearnOptions::full(UPDATES, half.clone()), &bounded)?;
+        let profiles = learned(&game, LearnOptions::full(UPDATES, half.clone()))?;
+        let gap = |deviations| {
+            Ok(certify(&game, &profiles, &CertifyOptions { deviations, ..exact.certify.clone() })?.report.gap)
+        };
+        let kinds = Deviations::ALL
+            .into_iter()
+            .take_while(|_| !interrupt.is_raised())
+            .map(gap)
+            .collect::<Result<_, Error>>()?;
+        let full = audited(&game, game.name(), &profiles, &bounded)?;
         let sampled = |seed: u64| {
             let learner = LearnOptions::partial(UPDATES, BLOCK_LENGTH, floor.clone(), tenth.clone(), seed);
-            learn_and_audit(&game, &format!("{}, seed {seed}", game.name()), learner, &exact)
+            audited(&game, &format!("{}, seed {seed}", game.name()), &learned(&game, learner)?, &exact)
         };
         let runs = (1..=options.runs as u64).into_par_iter().map(sampled).collect::<Result<_, _>>()?;
-        Ok((Audit::merge(&game, &bounded, 1, vec![full])?, Audit::merge(&game, &exact, BLOCK_LENGTH, runs)?))
+        Ok(((Audit::merge(&game, &bounded, 1, vec![full])?, Audit::merge(&game, &exact, BLOCK_LENGTH, runs)?), kinds))
     };
     let audits = || FINITE_GAMES.par_iter().map(finite).collect::<Result<_, _>>();
-    let (full, partial) = match options.certify.threads {
+    let ((full, partial), kinds) = match options.certify.threads {
         Some(threads) => thread_pool(threads)?.install(audits)?,
         None => audits()?,
     };
@@ -89,7 +101,7 @@ pub fn run(options: &ExperimentOptions, finished: &(dyn Fn() + Sync)) -> Result<
     }
     let (distances, linear_quadratic) = linear_quadratic(&goal)?;
     finished();
-    Ok((!interrupt.is_raised()).then_some(Experiments { full, partial, distances, linear_quadratic }))
+    Ok((!interrupt.is_raised()).then_some(Experiments { full, partial, kinds, distances, linear_quadratic }))
 }
 
 impl ExperimentOptions {

@@ -9,6 +9,10 @@ pub use crate::learn::BLOCK_LENGTH;
 pub use crate::learn::plan::{PlanOptions, plan};
 pub use crate::numbers::{Rounding, decimal, fraction};
 
+pub mod response {
+    pub use crate::response::{check_request, from_valid};
+}
+
 pub mod files {
     pub use crate::files::{is_gzip, read, shown, with_file_being_read, write};
 }
@@ -19,5 +23,5 @@ pub mod formats {
 
 #[cfg(feature = "cli")]
 pub mod report {
-    pub use crate::report::{audit, curves, explain, extract, gap, plan, reduction, remarks, size};
+    pub use crate::report::{audit, curves, explain, extract, gap, plan, reduction, remarks, size, thin};
 }

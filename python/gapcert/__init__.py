@@ -24,18 +24,21 @@ from ._errors import (
 )
 from ._explain import Explanation, explain
 from ._extract import Candidate, Extraction, extract
-from ._gaps import Certificate, Certified, certify, check
+from ._gaps import Certificate, Certified, best_response, certify, check
 from ._learn import Plan, learn, plan
 from ._model import Game, Profiles, State
 from ._recorder import Recorder
-from ._reports import Enclosure, PlayerReport, Repairs, Report
+from ._reports import Enclosure, PlayerReport, Repairs, Report, Worst
+from ._response import BestResponse
 from ._size import Size, size
 from ._sweep import audit
+from ._thin import Thinned, thin
 
 __version__ = _native.VERSION
 
 __all__ = [
     "Audit",
+    "BestResponse",
     "BrokenRunError",
     "Candidate",
     "Certificate",
@@ -61,9 +64,12 @@ __all__ = [
     "Run",
     "Size",
     "State",
+    "Thinned",
     "UsageError",
+    "Worst",
     "adapters",
     "audit",
+    "best_response",
     "certify",
     "check",
     "explain",
@@ -72,4 +78,5 @@ __all__ = [
     "plan",
     "reduce",
     "size",
+    "thin",
 ]

@@ -104,7 +104,7 @@ class Audit(Result):
         """A `pandas.DataFrame` with one row for each run, checkpoint and player. Its bounds are floats."""
         import pandas
 
-        texts = dict.fromkeys(["run", "player", "verdict", "limit", "error"], str)
+        texts = dict.fromkeys(["run", "player", "verdict", "limit", "error", "deviations"], str)
         rows = io.StringIO(self._native.csv())
         return pandas.read_csv(rows, dtype=texts, keep_default_na=False, na_values=[""], float_precision="round_trip")
 

@@ -8,6 +8,7 @@ from . import _display, _native, _numbers
 from ._gaps import Certificate
 from ._model import Game, Profiles, natives
 from ._reports import Record, Report, expect
+from ._response import player_name
 
 
 class Explanation(Report):
@@ -46,6 +47,8 @@ class Explanation(Report):
 
     def _repr_html_(self) -> str:
         heading = ["number", "after", "step", "state", "chance", "action", "listed_chance", "gain"]
+        if self.deviations == "swap":
+            heading.insert(heading.index("action"), "drawn")
 
         def cell(value: object) -> object:
             return f"{value:.4g}" if isinstance(value, float) else "" if value is None else value
@@ -72,8 +75,6 @@ def explain(
         max_work: As for `check`.
     """
     inputs = *natives(game, profiles), expect("certificate", certificate, Certificate)._native
-    if player is not None and not isinstance(player, str):
-        raise TypeError(f"player: expected a name, such as game.players[0], found {type(player).__name__}")
     options = _numbers.whole("histories", histories), _numbers.optional_whole("max_work", max_work)
-    forms, dot = _native.explain(*inputs, player, *options)
+    forms, dot = _native.explain(*inputs, player_name(player), *options)
     return Explanation(*forms, dot)

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from typing import get_args
 
 from . import _native, _numbers
 from ._errors import UsageError
 from ._model import Game, Path, Profiles, natives
 from ._numbers import Number
 from ._options import Limits
-from ._reports import Report, expect
+from ._reports import Deviations, Report, expect
+from ._response import BestResponse, player_name
 
 
 class Certificate:
@@ -59,6 +61,8 @@ class Certified(Report):
 
     #: What `check` verifies.
     certificate: Certificate
+    #: The deviation, if `certify` was asked for it.
+    best_response: BestResponse | None = None
 
     def __init__(self, record: str, text: str, certificate: Certificate) -> None:
         super().__init__(record, text)
@@ -72,7 +76,11 @@ def limits(
     memory_limit: int | str | None,
     threads: int | None,
     fast: bool,
+    deviations: Deviations | None = None,
+    perfect: bool = False,
 ) -> Limits:
+    if deviations is not None and deviations not in get_args(Deviations):
+        raise UsageError(f"deviations: expected one of {', '.join(get_args(Deviations))}, found {deviations!r}")
     if time_limit is not None and (math.isnan(time_limit) or time_limit < 0):
         raise UsageError("time_limit: expected at least 0 seconds")
     if isinstance(memory_limit, str):
@@ -84,6 +92,8 @@ def limits(
         _numbers.optional_whole("memory_limit", memory_limit),
         _numbers.optional_whole("threads", threads),
         bool(fast),
+        deviations,
+        bool(perfect),
     )
 
 
@@ -91,6 +101,10 @@ def certify(
     game: Game,
     profiles: Profiles,
     *,
+    deviations: Deviations = "history",
+    perfect: bool = False,
+    best_response: bool | Path = False,
+    player: str | None = None,
     epsilon: Number | None = None,
     tolerance: Number | None = None,
     fast: bool = False,
@@ -103,6 +117,12 @@ def certify(
     At a limit the result has the best bounds so far, and its `limit` says which it was.
 
     Args:
+        deviations: What a deviator's action may depend on. "markov": the step and the state. "states": all states so
+            far, and its own actions. "history": everyone's actions too. "swap": also each action that is drawn for it.
+        perfect: Take the most that a player gains from any step and state. It needs a list of one profile.
+        best_response: Also give one player's deviation, as the result's `best_response`. With a path, its list is
+            written there too. It needs a list of one profile, or `deviations="markov"`.
+        player: Whose best response, by name. The default is the player who is proved to gain the most.
         epsilon: Decide whether the gap is at most this, and stop once that is known.
         tolerance: Stop once the bounds on the gap are no further apart than this.
         fast: Prove bounds, and make no attempt at long exact numbers. Without `epsilon` or `tolerance`, aim for a
@@ -115,9 +135,28 @@ def certify(
     Raises:
         LimitError: A limit came before there were any bounds.
     """
-    options = limits(epsilon, tolerance, time_limit, memory_limit, threads, fast)
-    forms, certificate = _native.certify(*natives(game, profiles), options)
-    return Certified(*forms, Certificate(certificate))
+    inputs = *natives(game, profiles), limits(epsilon, tolerance, time_limit, memory_limit, threads, fast, deviations, perfect)
+    if not best_response:
+        if player is not None:
+            raise UsageError("player: it chooses whose best response is given, so expected best_response=True")
+        forms, certificate = _native.certify(*inputs)
+        return Certified(*forms, Certificate(certificate))
+    (forms, certificate), response = _native.certify_and_respond(*inputs, player_name(player))
+    result = Certified(*forms, Certificate(certificate))
+    result.best_response = BestResponse(game, response, deviations == "swap")
+    if best_response is not True:
+        result.best_response.profiles.save(best_response)
+    return result
+
+
+def best_response(game: Game, profiles: Profiles, certificate: Certificate, *, player: str | None = None) -> BestResponse:
+    """Check a certificate, and give one player's deviation in it, as `certify` does on request.
+
+    Args:
+        player: One of `game.players`. The default is the player who is proved to gain the most.
+    """
+    proof = expect("certificate", certificate, Certificate)._native
+    return BestResponse(game, *_native.best_response(*natives(game, profiles), proof, player_name(player)))
 
 
 def check(
@@ -126,17 +165,22 @@ def check(
     certificate: Certificate,
     *,
     epsilon: Number | None = None,
+    deviations: Deviations | None = None,
+    perfect: bool = False,
     max_work: int | None = None,
 ) -> Report:
     """Verify a certificate with the independent checker, and report what it proves.
 
     Args:
         epsilon: Give a verdict on whether the certificate proves a gap of at most this.
+        deviations, perfect: The question that the certificate must be about, if either or `epsilon` is given. The
+            defaults are those of `certify`, so no weaker claim passes for the default one.
         max_work: Refuse a certificate that asks for more operations on words. The default is 4e11 for each core.
 
     Raises:
         InvalidCertificateError: The certificate does not prove its claims.
+        UsageError: It is about another question.
     """
     proof = expect("certificate", certificate, Certificate)._native
-    options = _numbers.optional("epsilon", epsilon), _numbers.optional_whole("max_work", max_work)
-    return Report(*_native.check(*natives(game, profiles), proof, *options))
+    question = limits(epsilon, None, None, None, None, False, deviations, perfect)
+    return Report(*_native.check(*natives(game, profiles), proof, question, _numbers.optional_whole("max_work", max_work)))

@@ -279,25 +279,30 @@ def _stacked(stem: str, arrays: object) -> list[str]:
 
 def from_ordered_arrays(
     game: Game,
-    policies: Iterable[ArrayLike],
+    policies: Iterable[ArrayLike] | None,
     weights: ArrayLike,
     tail: str | Iterable[ArrayLike] | None,
     order: _native.Order,
     options: _native.Reading,
+    joint: tuple[ArrayLike, ArrayLike] = (None, None),
 ) -> Profiles:
     """`Profiles.from_arrays`, for a caller that knows whether it matched names, and has doubts of its own."""
-    arrays = by_player(expect("game", game, Game), "policy", policies) | {"weights": weights}
+    expect("game", game, Game)
+    if (policies is None) == (joint[0] is None):
+        raise TypeError("expected either policies or joint_policy")
+    arrays = {} if policies is None else by_player(game, "policy", policies)
+    arrays |= {"joint_policy": joint[0], "joint_tail": joint[1], "weights": weights}
     arrays |= {"tail": tail} if tail is None or isinstance(tail, str) else by_player(game, "tail", tail)
     given = _arrays.pack("the profiles", arrays)
     return Profiles(game, _native.Profiles.from_arrays(game._native, given, order, options))
 
 
 class Profiles:
-    """A weighted list of product Markov profiles for one game. It never changes.
+    """A weighted list of Markov profiles for one game. It never changes.
 
     Make one with `from_arrays`, `from_json` or `load`. `strict`, `sum_tolerance` and `deny_warnings` are as for a
     `Game`. With `fill_missing=True`, a row that is missing, all zeros or all NaN is made uniform, and counted in
-    `repairs`.
+    `repairs`. With `redraw=True`, the result is the list's `redrawn()`.
     """
 
     def __init__(self, game: Game, native: _native.Profiles) -> None:
@@ -309,13 +314,16 @@ class Profiles:
     def from_arrays(
         cls,
         game: Game,
-        policies: Iterable[ArrayLike],
+        policies: Iterable[ArrayLike] | None = None,
         weights: ArrayLike = None,
         *,
         tail: str | Iterable[ArrayLike] | None = None,
+        joint_policy: ArrayLike = None,
+        joint_tail: ArrayLike = None,
         strict: bool = False,
         sum_tolerance: Number | None = None,
         fill_missing: bool = False,
+        redraw: bool = False,
         deny_warnings: bool = False,
     ) -> Profiles:
         """Make a list from arrays or nested lists.
@@ -326,10 +334,17 @@ class Profiles:
             weights: `[profile]`, all 1 by default. They are divided by their sum.
             tail: What is played if the steps end before the horizon: "uniform", or one
                 `[profile, state, action]` array per player.
+            joint_policy, joint_tail: Correlated play, in place of `policies` and of a tail's arrays. Each has
+                `a_1, …, a_m` for its action axis.
         """
         order = isinstance(policies, Mapping), False, _stacked("policies", policies) + _stacked("tails", tail)
         options = reading(strict, sum_tolerance, fill_missing, None, deny_warnings)
-        return cls(game, warned(from_ordered_arrays(game, policies, weights, tail, order, options)._native))
+        read = from_ordered_arrays(game, policies, weights, tail, order, options, (joint_policy, joint_tail))
+        return cls._read(game, read._native, redraw)
+
+    @classmethod
+    def _read(cls, game: Game, native: _native.Profiles, redraw: bool) -> Profiles:
+        return cls(game, warned(native.redrawn(game._native) if redraw else native))
 
     @classmethod
     def from_json(
@@ -340,12 +355,13 @@ class Profiles:
         strict: bool = False,
         sum_tolerance: Number | None = None,
         fill_missing: bool = False,
+        redraw: bool = False,
         deny_warnings: bool = False,
     ) -> Profiles:
         """Make a list from the JSON format: as text, or as dicts that may hold arrays and `Fraction`s."""
         text = _arrays.json_text("the profiles", data)
         options = reading(strict, sum_tolerance, fill_missing, None, deny_warnings)
-        return cls(game, warned(_native.Profiles.parse(expect("game", game, Game)._native, text, options, None)))
+        return cls._read(game, _native.Profiles.parse(expect("game", game, Game)._native, text, options, None), redraw)
 
     @classmethod
     def load(
@@ -357,15 +373,16 @@ class Profiles:
         sum_tolerance: Number | None = None,
         fill_missing: bool = False,
         count_from: int | None = None,
+        redraw: bool = False,
         deny_warnings: bool = False,
     ) -> Profiles:
         """Read JSON, JSON Lines, `.npz`, `.xlsx` or a table. With `count_from`, 0 or 1, a table's numbers are positions."""
         options = reading(strict, sum_tolerance, fill_missing, count_from, deny_warnings)
-        return cls(game, warned(_native.Profiles.load(expect("game", game, Game)._native, path, options)))
+        return cls._read(game, _native.Profiles.load(expect("game", game, Game)._native, path, options), redraw)
 
     def save(self, path: Path, *, allow_rounding: bool = False) -> None:
         """Write the format of the name's extension, whole or not at all. Only `.npz` can need rounding."""
-        self._native.save(self._game._native, path, allow_rounding)
+        warn(self._native.save(self._game._native, path, allow_rounding))
 
     def to_arrays(self, *, exact: bool = True) -> dict[str, Any]:
         """The keywords of `from_arrays`, as arrays of `Fraction`s, or else of the nearest floats. NaN is padding."""
@@ -384,6 +401,15 @@ class Profiles:
     def prefix(self, count: int) -> Profiles:
         """The list of the first `count` profiles."""
         return Profiles(self._game, self._native.prefix(_numbers.whole("count", count)))
+
+    def redrawn(self) -> Profiles:
+        """The list of one profile that draws one of these afresh at every step, as stage-wise learners do."""
+        return Profiles(self._game, self._native.redrawn(self._game._native))
+
+    @property
+    def is_correlated(self) -> bool:
+        """Whether some profile has a joint table or a mixture, in place of independent rows."""
+        return self._native.is_correlated()
 
     @property
     def game(self) -> Game:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Limits:
-    """The goals and limits of a search, as the native module reads them."""
+    """The question, the goals and the limits of a search, as the native module reads them."""
 
     epsilon: tuple[int, int] | None
     tolerance: tuple[int, int] | None
@@ -15,6 +15,8 @@ class Limits:
     memory_limit: int | None
     threads: int | None
     fast: bool = False
+    deviations: str | None = None
+    perfect: bool = False
 
 
 @dataclass(frozen=True)
@@ -27,3 +29,4 @@ class Settings:
     resume: str | None
     certificates: str | None
     limits: Limits
+    redraw: bool = False

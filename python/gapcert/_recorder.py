@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from . import _arrays, _native, _numbers
 from ._arrays import ArrayLike
-from ._errors import InputError, warn
+from ._errors import InputError, UsageError, warn
 from ._model import Game, Path, Profiles, by_player, from_ordered_arrays, reading
 from ._numbers import Number
 from ._reports import expect
@@ -53,19 +53,28 @@ class Recorder:
         self.repaired_rows = self.filled_rows = 0
 
     def append(
-        self, policies: Iterable[ArrayLike], *, weight: Number = 1, tail: str | Iterable[ArrayLike] | None = None
+        self,
+        policies: Iterable[ArrayLike] | Profiles | None = None,
+        *,
+        weight: Number = 1,
+        tail: str | Iterable[ArrayLike] | None = None,
+        joint_policy: ArrayLike = None,
+        joint_tail: ArrayLike = None,
     ) -> None:
         """Check one profile and write it. A bad one raises `InputError` and leaves the file as it was.
 
         Args:
             policies: One array per player, in order or in a dict by name: `[step, state, action]`, or
-                `[state, action]` for the same rows at every step.
+                `[state, action]` for the same rows at every step. Or a list of one profile, such as the mixture
+                that `Profiles.redrawn` gives.
             weight: The profile's weight in the list.
             tail: What is played if the steps end before the horizon: "uniform", or one `[state, action]` array
                 per player.
+            joint_policy, joint_tail: Correlated play, in place of `policies` and of a tail's arrays. Each has
+                `a_1, …, a_m` for its action axis.
         """
         try:
-            profile = self._profile(policies, tail)
+            profile = self._profile(policies, tail, (joint_policy, joint_tail))
         except InputError as error:
             problems = [problem.removeprefix("profile 1, ") for problem in error.problems]
             refusal = _arrays.refusal(f"{self._path}, profile {len(self) + 1}", problems[0])
@@ -78,13 +87,27 @@ class Recorder:
         self.repaired_rows += rows
         self.filled_rows += filled
 
-    def _profile(self, policies: Iterable[ArrayLike], tail: str | Iterable[ArrayLike] | None) -> Profiles:
-        def listed(stem: str, arrays: Iterable[ArrayLike]) -> list[ArrayLike]:
-            return [None if array is None else [array] for array in by_player(self._game, stem, arrays).values()]
+    def _profile(
+        self,
+        policies: Iterable[ArrayLike] | Profiles | None,
+        tail: str | Iterable[ArrayLike] | None,
+        joint: tuple[ArrayLike, ArrayLike],
+    ) -> Profiles:
+        if isinstance(policies, Profiles):
+            if len(policies) != 1 or any(own is not None for own in (tail, *joint)):
+                raise UsageError("expected a list of one profile, and no tail or joint arrays beside it")
+            return policies
 
-        tail = tail if tail is None or isinstance(tail, str) else listed("tail", tail)
+        def one(array: ArrayLike) -> ArrayLike:
+            return None if array is None else [array]
+
+        def listed(stem: str, arrays: Iterable[ArrayLike]) -> list[ArrayLike]:
+            return [one(array) for array in by_player(self._game, stem, arrays).values()]
+
         order: _native.Order = isinstance(policies, Mapping), False, []
-        return from_ordered_arrays(self._game, listed("policy", policies), None, tail, order, self._options)
+        rows = None if policies is None else listed("policy", policies)
+        tail = tail if tail is None or isinstance(tail, str) else listed("tail", tail)
+        return from_ordered_arrays(self._game, rows, None, tail, order, self._options, (one(joint[0]), one(joint[1])))
 
     def close(self) -> None:
         """Flush the file to the disk, and let another recorder open it."""

@@ -10,13 +10,14 @@ import copy
 import json
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal, TypeAlias, TypeVar, cast
+from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar, cast
 
 from . import _display, _numbers
 
 Record: TypeAlias = dict[str, Any]
 Verdict: TypeAlias = Literal["certified", "refuted", "undecided"]
 Limit: TypeAlias = Literal["time", "memory", "interrupt", "precision"]
+Deviations: TypeAlias = Literal["markov", "states", "history", "swap"]
 Objective: TypeAlias = Literal["costs", "rewards"]
 
 _T = TypeVar("_T")
@@ -106,6 +107,13 @@ class Enclosure(View):
         return "<Enclosure within [{}, {}]{}>".format(*self._outward(), ", exact" if self.exact else "")
 
 
+class Worst(NamedTuple):
+    """The step, from 1, and the state, by name, from which a player gains most."""
+
+    step: int
+    state: str
+
+
 class PlayerReport(View):
     """One player's value and gap."""
 
@@ -128,6 +136,12 @@ class PlayerReport(View):
     def gap(self) -> Enclosure:
         """What the best deviation gains, in the game's own units. It can be negative."""
         return Enclosure(self._record["gap"])
+
+    @property
+    def worst(self) -> Worst | None:
+        """If the report is `perfect`: where the player gains at least the lower end of its gap."""
+        worst = self._record.get("worst")
+        return None if worst is None else Worst(**worst)
 
     def _shown_value(self) -> str:
         shown = _numbers.decimal(self.value)
@@ -167,6 +181,16 @@ class Report(Result):
 
     def __bool__(self) -> bool:
         return self.verdict in (None, "certified")
+
+    @property
+    def deviations(self) -> Deviations:
+        """The kind of deviation that the gaps are about."""
+        return cast(Deviations, self._record.get("deviations", "history"))
+
+    @property
+    def perfect(self) -> bool:
+        """Whether the gaps are from every step and state, and not only from the start."""
+        return cast(bool, self._record.get("perfect", False))
 
     @property
     def exact(self) -> bool:
@@ -224,7 +248,8 @@ class Report(Result):
     def _table(self) -> str:
         heading = ["player", f"expected {self.objective[:-1]}", "gap at least", "gap at most"]
         rows = [[own.name, own._shown_value(), *own.gap._outward()] for own in self.players]
-        return _display.table(heading, rows)
+        start = "every step and state" if self.perfect else "the start"
+        return _display.table(heading, rows) + _display.paragraph(f"Against {self.deviations} deviations from {start}.")
 
     def _repr_html_(self) -> str:
         lines = [*(f"Warning: {warning}" for warning in self.warnings), self._status()]

@@ -20,7 +20,7 @@ from ._gaps import limits
 from ._model import Game, Path, Profiles, reading
 from ._numbers import Number, whole
 from ._options import Settings
-from ._reports import expect
+from ._reports import Deviations, expect
 
 
 class AuditRun:
@@ -91,6 +91,9 @@ def audit(
     *,
     every: int = 1,
     at: Iterable[int] = (),
+    deviations: Deviations = "history",
+    perfect: bool = False,
+    redraw: bool = False,
     epsilon: Number | None = None,
     tolerance: Number | None = None,
     fast: bool = False,
@@ -115,6 +118,8 @@ def audit(
         runs: A list of profiles or its file; or several of those, in a sequence or in a dict by name.
         every: Certify the prefixes whose length is a multiple of this, and the whole run.
         at: Certify the prefixes of these lengths instead, and the whole run.
+        redraw: Certify each prefix as one profile that draws its index afresh at every step.
+        deviations, perfect: As for `certify`.
         epsilon, tolerance, fast, time_limit, memory_limit, threads: As for `certify`, for each checkpoint.
         block_length: The episodes that each profile stands for.
         eta0: Give the theorem's bound for runs of the full-feedback learner at this base step size.
@@ -143,7 +148,8 @@ def audit(
         _numbers.optional("eta0", eta0),
         None if resume is None else os.path.abspath(resume),
         None if certificates is None else os.path.abspath(certificates),
-        limits(epsilon, tolerance, time_limit, memory_limit, threads, fast),
+        limits(epsilon, tolerance, time_limit, memory_limit, threads, fast, deviations, perfect),
+        bool(redraw),
     )
     _native.check_audit(settings)
     options = reading(strict, sum_tolerance, fill_missing, count_from, deny_warnings)

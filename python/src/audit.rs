@@ -21,6 +21,7 @@ pub struct Settings {
     resume: Option<PathBuf>,
     certificates: Option<PathBuf>,
     limits: Limits,
+    redraw: bool,
 }
 
 impl Settings {
@@ -28,7 +29,7 @@ impl Settings {
         let mut options = AuditOptions::default();
         (options.every, options.at, options.eta0) = (self.every, self.at, self.eta0.map(rational));
         (options.resume, options.certificates) = (self.resume, self.certificates);
-        options.certify = self.limits.options();
+        (options.certify, options.redraw) = (self.limits.options(), self.redraw);
         options
     }
 }

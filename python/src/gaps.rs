@@ -1,4 +1,4 @@
-//! `certify`, `check` and `explain`, and certificates.
+//! `certify`, `check`, `thin` and `explain`, and certificates.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -6,14 +6,15 @@ use std::time::Duration;
 
 use gapcert::internal::ExplainOptions;
 use gapcert::internal::report::{self, gap};
-use gapcert::{CertifyOptions, CheckOptions, Error, Limit, Report};
+use gapcert::{CertifyOptions, CheckOptions, Deviations, Error, Limit, Report, ThinOptions};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::model::{Game, Profiles, written};
 use crate::numbers::{Pair, rational};
 use crate::{Forms, jobs};
 
-/// The goals and limits of a search for a gap.
+/// The question, the goals and the limits of a search for a gap.
 #[derive(FromPyObject)]
 pub struct Limits {
     epsilon: Option<Pair>,
@@ -22,6 +23,17 @@ pub struct Limits {
     memory_limit: Option<u64>,
     threads: Option<usize>,
     fast: bool,
+    #[pyo3(from_py_with = kind)]
+    deviations: Option<Deviations>,
+    perfect: bool,
+}
+
+/// A kind of deviation by its name, or `None`.
+fn kind(word: &Bound<'_, PyAny>) -> PyResult<Option<Deviations>> {
+    let named = |word: String| {
+        Deviations::from_word(&word).ok_or_else(|| PyValueError::new_err("expected a kind of deviation"))
+    };
+    word.extract::<Option<String>>()?.map(named).transpose()
 }
 
 impl Limits {
@@ -30,13 +42,14 @@ impl Limits {
         (options.epsilon, options.tolerance) = (self.epsilon.map(rational), self.tolerance.map(rational));
         options.time_limit = self.time_limit.map(|time| Duration::try_from_secs_f64(time).unwrap_or(Duration::MAX));
         (options.memory_limit, options.threads, options.fast) = (self.memory_limit, self.threads, self.fast);
+        (options.deviations, options.perfect) = (self.deviations.unwrap_or_default(), self.perfect);
         options
     }
 }
 
-fn check_options(epsilon: Option<Pair>, max_work: Option<u64>) -> CheckOptions {
+fn check_options(max_work: Option<u64>) -> CheckOptions {
     let mut options = CheckOptions::default();
-    (options.epsilon, options.max_work) = (epsilon.map(rational), max_work);
+    options.max_work = max_work;
     options
 }
 
@@ -45,7 +58,7 @@ fn forms(report: &Report, limit: Option<Limit>) -> Forms {
 }
 
 #[pyclass(frozen, module = "gapcert._native")]
-pub struct Certificate(Arc<gapcert::Certificate>);
+pub struct Certificate(pub Arc<gapcert::Certificate>);
 
 #[pymethods]
 impl Certificate {
@@ -88,12 +101,31 @@ pub fn check(
     game: &Game,
     profiles: &Profiles,
     certificate: &Certificate,
-    epsilon: Option<Pair>,
+    question: Limits,
     max_work: Option<u64>,
 ) -> PyResult<Forms> {
     let (game, profiles, certificate) = (game.0.clone(), profiles.0.clone(), certificate.0.clone());
-    jobs::compute(py, move || {
-        Ok(forms(&gapcert::check(&game, &profiles, &certificate, &check_options(epsilon, max_work))?, None))
+    let mut options = check_options(max_work);
+    (options.epsilon, options.deviations, options.perfect) =
+        (question.epsilon.map(rational), question.deviations, question.perfect);
+    jobs::compute(py, move || Ok(forms(&gapcert::check(&game, &profiles, &certificate, &options)?, None)))
+}
+
+/// The report, the new list's certificate, and the new list.
+#[pyfunction]
+pub fn thin(
+    py: Python<'_>,
+    game: &Game,
+    profiles: &Profiles,
+    keep: Option<usize>,
+    limits: Limits,
+) -> PyResult<(Forms, Certificate, Profiles)> {
+    let (game, profiles, mut options) = (game.0.clone(), profiles.0.clone(), ThinOptions::default());
+    (options.keep, options.certify) = (keep, limits.options());
+    jobs::stoppable(py, options.certify.interrupt.clone(), move || {
+        let thinned = gapcert::thin(&game, &profiles, &options)?;
+        let forms = (report::thin::json(&thinned).to_string(), report::thin::text(&thinned, profiles.count(), false));
+        Ok((forms, Certificate(thinned.certified.certificate.into()), Profiles(thinned.profiles.into())))
     })
 }
 
@@ -109,7 +141,7 @@ pub fn explain(
     max_work: Option<u64>,
 ) -> PyResult<(Forms, String)> {
     let (game, profiles, certificate) = (game.0.clone(), profiles.0.clone(), certificate.0.clone());
-    let options = ExplainOptions { player, histories, check: check_options(None, max_work) };
+    let options = ExplainOptions { player, histories, check: check_options(max_work) };
     jobs::compute(py, move || {
         let found = gapcert::internal::explain(&game, &profiles, &certificate, &options)?;
         let forms = (report::explain::json(&found).to_string(), report::explain::text(&found));

@@ -12,6 +12,7 @@ mod model;
 mod numbers;
 mod recording;
 mod reduce;
+mod response;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -38,7 +39,7 @@ mod _native {
     #[pymodule_export]
     use super::{
         audit::{Audit, audit_run, broken_run, check_audit},
-        gaps::{Certificate, certify, check, explain},
+        gaps::{Certificate, certify, check, explain, thin},
         jobs::Interrupt,
         learn::{learn, plan},
         main,
@@ -46,6 +47,7 @@ mod _native {
         numbers::{decimal, fraction_text, parse_number, parse_result, parse_size},
         recording::Recording,
         reduce::{Reduction, extract, size},
+        response::{best_response, certify_and_respond},
         write,
     };
 

@@ -250,12 +250,22 @@ impl Profiles {
         written(py, |out| json::write_profiles(out, &game.0, &self.0))
     }
 
-    fn save(&self, py: Python<'_>, game: &Game, path: PathBuf, allow_rounding: bool) -> PyResult<()> {
-        save(py, &game.0, Some(&self.0), path, (allow_rounding, false, false)).map(drop)
+    /// It gives the warnings.
+    fn save(&self, py: Python<'_>, game: &Game, path: PathBuf, allow_rounding: bool) -> PyResult<Vec<String>> {
+        save(py, &game.0, Some(&self.0), path, (allow_rounding, false, false))
     }
 
     fn count(&self) -> usize {
         self.0.count()
+    }
+
+    fn is_correlated(&self) -> bool {
+        self.0.is_correlated()
+    }
+
+    fn redrawn(&self, py: Python<'_>, game: &Game) -> PyResult<Self> {
+        let (game, profiles) = (game.0.clone(), self.0.clone());
+        Self::read(py, move || profiles.redrawn(&game).map_err(|problem| Error::input(LIST, problem)))
     }
 
     fn prefix(&self, py: Python<'_>, count: usize) -> PyResult<Self> {

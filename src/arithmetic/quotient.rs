@@ -33,6 +33,12 @@ impl Quotient {
         )
     }
 
+    /// About this number, in units of 2 to the power of `scale`.
+    pub fn to_float(&self, scale: i64) -> f64 {
+        let size = super::limbs::ratio(&self.numerator.to_limbs(), &self.denominator.to_limbs(), scale);
+        if self.numerator.is_negative() { -size } else { size }
+    }
+
     pub fn times(&self, other: &Self) -> Self {
         Self::new(&self.numerator * &other.numerator, &self.denominator * &other.denominator)
     }

@@ -11,6 +11,7 @@ mod store;
 
 use std::path::{Path, PathBuf};
 
+use gapcert_check::certificate::Question;
 use gapcert_model::{Game, Profiles, Rational, ReadOptions};
 use num_traits::Zero;
 pub use store::Store;
@@ -18,7 +19,9 @@ pub use store::Store;
 use self::statistics::Statistics;
 use crate::learn::{check_unit, theorem};
 use crate::solve::with_prefixes;
-use crate::{CertifyOptions, Error, Limit, Report, Verdict, certify, files, load_profiles, save_certificate};
+use crate::{
+    CertifyOptions, Deviations, Error, Limit, Report, Verdict, certify, files, load_profiles, save_certificate,
+};
 
 /// Which prefixes [`audit`] certifies, and how.
 #[derive(Debug, Clone)]
@@ -28,7 +31,9 @@ pub struct AuditOptions {
     pub every: usize,
     /// If there are any, certify the prefixes of these lengths instead, and the whole list.
     pub at: Vec<usize>,
-    /// The goal and the limits for each prefix.
+    /// Certify each prefix as one profile that draws its index afresh at every step.
+    pub redraw: bool,
+    /// The question, the goal and the limits for each prefix.
     pub certify: CertifyOptions,
     /// A folder that keeps finished checkpoints, so that a later call need not repeat them.
     pub resume: Option<PathBuf>,
@@ -42,7 +47,7 @@ pub struct AuditOptions {
 impl Default for AuditOptions {
     fn default() -> Self {
         let certify = CertifyOptions::default();
-        Self { every: 1, at: Vec::new(), certify, resume: None, certificates: None, eta0: None }
+        Self { every: 1, at: Vec::new(), redraw: false, certify, resume: None, certificates: None, eta0: None }
     }
 }
 
@@ -54,6 +59,11 @@ impl AuditOptions {
             return Err(Error::Usage("a checkpoint needs at least 1 profile, so --every and --at start from 1".into()));
         }
         self.certify.check()?;
+        if self.eta0.is_some() && (self.redraw || self.certify.perfect || self.certify.deviations == Deviations::Swap) {
+            return Err(Error::Usage(
+                "the theorem behind --eta0 covers none of --redraw, --perfect and --deviations swap".into(),
+            ));
+        }
         self.resume.iter().chain(&self.certificates).try_for_each(|folder| files::check_folder(folder))?;
         self.eta0.iter().try_for_each(|eta0| check_unit("--eta0", eta0))
     }
@@ -209,9 +219,12 @@ impl RunAudit {
     ) -> Result<(), Error> {
         options.check()?;
         profiles.check(game)?;
+        if !options.redraw {
+            options.certify.check_question(game, profiles)?;
+        }
         (self.length, self.warnings) = (Some(profiles.count()), profiles.warnings().to_vec());
         self.bound = options.eta0.as_ref().and_then(|eta0| theorem::bound_for_run(game, profiles, eta0));
-        let store = options.resume.as_ref().map(|folder| Store::open(folder, game, profiles, &options.certify));
+        let store = options.resume.as_ref().map(|folder| Store::open(folder, game, profiles, options));
         let (store, lengths) = (store.transpose()?, options.lengths(profiles));
         options.certificates.iter().try_for_each(|folder| files::make_folder(folder))?;
         with_prefixes(game, profiles, &options.certify, |prefixes| {
@@ -231,10 +244,13 @@ impl RunAudit {
                     continue;
                 }
                 // A certificate numbers the prefix's own classes, so it shares nothing.
-                let (report, limit) = if certificate.is_none() && lengths.len() > 1 {
+                let (report, limit) = if certificate.is_none() && lengths.len() > 1 && !options.redraw {
                     prefixes.report(length)?
                 } else {
-                    let certified = certify(game, &profiles.prefix(length)?, &options.certify)?;
+                    let prefix = profiles.prefix(length)?;
+                    let mut certified =
+                        certify(game, &if options.redraw { prefix.redrawn(game)? } else { prefix }, &options.certify)?;
+                    certified.report.profiles = length;
                     certificate.iter().try_for_each(|path| save_certificate(&certified.certificate, path))?;
                     (certified.report, certified.limit)
                 };
@@ -253,6 +269,8 @@ impl RunAudit {
 pub struct Audit {
     pub game: String,
     pub players: Vec<String>,
+    pub question: Question,
+    pub redraw: bool,
     pub epsilon: Option<Rational>,
     /// Whether the theorem's bound was asked for.
     pub wants_bound: bool,
@@ -290,6 +308,8 @@ impl Audit {
         Ok(Self {
             game: game.name().into(),
             players,
+            question: options.certify.question(),
+            redraw: options.redraw,
             epsilon: options.certify.epsilon.clone(),
             wants_bound: options.eta0.is_some(),
             block_length,

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use super::{Checkpoint, RunAudit};
 use crate::numbers::{exceeds, fraction};
 use crate::outcome::json;
-use crate::{Enclosure, Limit, PlayerReport, Report};
+use crate::{Deviations, Enclosure, Limit, PlayerReport, Report, Worst};
 
 const LIMITS: [Limit; 4] = [Limit::Time, Limit::Memory, Limit::Interrupt, Limit::Precision];
 
@@ -61,7 +61,8 @@ impl Checkpoint {
             // An exact value need not have the field.
             let value_error =
                 player.get("value_error").map_or(Ok(Rational::zero()), |_| field(player, "value_error", number))?;
-            Ok(PlayerReport { name, value, value_error, gap: field(player, "gap", enclosure)? })
+            let worst = player.get("worst").map_or(Ok(None), |_| field(player, "worst", optional(worst)))?;
+            Ok(PlayerReport { name, value, value_error, gap: field(player, "gap", enclosure)?, worst })
         })?;
         if players.is_empty() {
             return Err(Problem::new("expected at least one player"));
@@ -74,7 +75,13 @@ impl Checkpoint {
             |word: &Value| [Objective::Costs, Objective::Rewards].into_iter().find(|own| word == own.word());
         let (profiles, epsilon) = (field(record, "profiles", count)?, field(record, "epsilon", optional(number))?);
         let gap = Enclosure::largest(players.iter().map(|player| &player.gap));
+        // The default question need not have its fields.
+        let kind = |word: &Value| Deviations::from_word(word.as_str()?);
         let report = Report {
+            deviations: record
+                .get("deviations")
+                .map_or(Ok(Deviations::default()), |_| field(record, "deviations", kind))?,
+            perfect: record.get("perfect").map_or(Ok(false), |_| field(record, "perfect", Value::as_bool))?,
             exact: players.iter().all(|player| player.gap.is_exact()),
             verdict: epsilon.as_ref().map(|epsilon| gap.verdict(epsilon)),
             objective: field(record, "objective", objective)?,
@@ -122,6 +129,10 @@ fn text(value: &Value) -> Option<String> {
 
 fn count(value: &Value) -> Option<usize> {
     value.as_u64()?.try_into().ok()
+}
+
+fn worst(value: &Value) -> Option<Worst> {
+    Some(Worst { step: count(&value["step"])?, state: text(&value["state"])? })
 }
 
 fn limit(value: &Value) -> Option<Limit> {

@@ -12,9 +12,9 @@ use gapcert_model::{Game, Profiles};
 use rustc_hash::FxBuildHasher;
 use serde_json::{Value, json};
 
-use super::Checkpoint;
+use super::{AuditOptions, Checkpoint};
 use crate::numbers::fraction;
-use crate::{CertifyOptions, Error, Limit, files};
+use crate::{Error, Limit, files};
 
 /// The checkpoints of one run, for one goal.
 #[derive(Debug)]
@@ -27,7 +27,8 @@ pub struct Store {
 
 impl Store {
     /// Makes the folder if there is none.
-    pub fn open(folder: &Path, game: &Game, profiles: &Profiles, options: &CertifyOptions) -> Result<Self, Error> {
+    pub fn open(folder: &Path, game: &Game, profiles: &Profiles, audit: &AuditOptions) -> Result<Self, Error> {
+        let options = &audit.certify;
         let mut job = json!({
             "gapcert": env!("CARGO_PKG_VERSION"),
             "game": game.fingerprint(),
@@ -37,8 +38,12 @@ impl Store {
             "epsilon": options.epsilon.as_ref().map(fraction),
             "tolerance": options.tolerance.as_ref().map(fraction),
         });
-        if options.fast {
-            job["fast"] = true.into();
+        // A default has no key, so that it names the same folder in every version.
+        for (key, _) in [("fast", options.fast), ("redraw", audit.redraw)].into_iter().filter(|(_, is_set)| *is_set) {
+            job[key] = true.into();
+        }
+        if options.question() != Default::default() {
+            job["question"] = options.question().to_string().into();
         }
         let limits =
             json!({"time": options.time_limit.map(|time| time.as_nanos().to_string()), "memory": options.memory_limit});

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::flags::{LimitFlags, ReadFlags, check_paths, number};
+use super::flags::{LimitFlags, QuestionFlags, ReadFlags, check_paths, number};
 use super::terminal::{self, Style};
 use super::{Exit, progress};
 use crate::audit::{self, AuditOptions, Outcome, audit_file};
@@ -14,7 +14,8 @@ use crate::{Error, Rational, files, report};
 
 #[derive(Debug, Args)]
 #[command(after_help = "The limits are for each checkpoint. The exit code is 2 if a run is broken, even though the \
-                        others are reported. With --epsilon it is about each run's whole list.")]
+                        others are reported. With --epsilon it is about each run's whole list. With --redraw each \
+                        prefix is redrawn on its own.")]
 pub struct Audit {
     /// The game, or - for standard input
     game: PathBuf,
@@ -54,6 +55,8 @@ pub struct Audit {
     #[command(flatten)]
     style: Style,
     #[command(flatten)]
+    question: QuestionFlags,
+    #[command(flatten)]
     limits: LimitFlags,
     #[command(flatten)]
     read: ReadFlags,
@@ -68,7 +71,8 @@ impl Audit {
         let Self { every, at, eta0, resume, certificates, .. } = self;
         let limits = self.limits.limits();
         let game = self.limits.read(limits, &self.game, || self.read.game(&self.game))?;
-        let options = AuditOptions { every, at, eta0, resume, certificates, certify: self.limits.options() };
+        let (redraw, certify) = (self.read.redraw, self.question.ask(self.limits.options()));
+        let options = AuditOptions { every, at, redraw, eta0, resume, certificates, certify };
         options.check()?;
 
         let watch = limits.while_solving(options.certify.interrupt.clone());
@@ -79,7 +83,7 @@ impl Audit {
                 bar.set_length((all * self.profiles.len()) as u64);
                 bar.set_position((all * index + done) as u64);
             };
-            audit_file(&game, (index + 1, path), &self.read.options(), &options, &progress)
+            audit_file(&game, (index + 1, path), &self.read.not_redrawn().options(), &options, &progress)
         };
         let runs: Vec<_> = self.profiles.iter().enumerate().map(audit_one).collect();
         bar.finish_and_clear();

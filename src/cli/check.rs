@@ -7,13 +7,15 @@ use num_traits::ToPrimitive;
 use serde_json::json;
 
 use super::Exit;
-use super::flags::{self, ReadFlags, check_paths};
+use super::flags::{self, QuestionFlags, ReadFlags, check_paths};
 use super::terminal::{Printer, Style};
 use crate::report::{gap, remarks};
 use crate::text::printable;
 use crate::{Certificate, CheckOptions, Error, Game, Profiles, Rational, Rejection, check, files, load_certificate};
 
 #[derive(Debug, Args)]
+#[command(after_help = "With --epsilon, --deviations or --perfect, the exit code is 2 if the certificate is about \
+                        another question than those flags and their defaults ask.")]
 pub struct Check {
     /// Say whether the certificate proves that the gap is at most E
     #[arg(long, value_name = "E", value_parser = flags::number, allow_hyphen_values = true)]
@@ -25,6 +27,8 @@ pub struct Check {
     style: Style,
     #[command(flatten)]
     claim: Claim,
+    #[command(flatten)]
+    question: QuestionFlags,
 }
 
 /// A certificate, and what it is about.
@@ -58,16 +62,20 @@ impl Claim {
 
     pub fn load(&self) -> Result<(Game, Profiles, Certificate), Error> {
         let game = self.reading.game(&self.game)?;
-        let mut profiles = self.reading.profiles(&game, &self.profiles)?;
-        if let Some(count) = self.first {
-            profiles =
-                profiles.prefix(count).map_err(|problem| Error::input(files::input_name(&self.profiles), problem))?;
-        }
+        let profiles = match self.first {
+            None => self.reading.profiles(&game, &self.profiles)?,
+            Some(count) => {
+                // It is the prefix that is redrawn.
+                let first = self.reading.not_redrawn().profiles(&game, &self.profiles)?.prefix(count);
+                let first = first.and_then(|first| if self.reading.redraw { first.redrawn(&game) } else { Ok(first) });
+                first.map_err(|problem| Error::input(files::input_name(&self.profiles), problem))?
+            }
+        };
         Ok((game, profiles, load_certificate(&self.certificate)?))
     }
 
-    pub fn options(&self, epsilon: Option<Rational>) -> CheckOptions {
-        CheckOptions { epsilon, max_work: self.max_work }
+    pub fn options(&self) -> CheckOptions {
+        CheckOptions { max_work: self.max_work, ..CheckOptions::default() }
     }
 
     /// Reports that the certificate is invalid.
@@ -94,7 +102,13 @@ impl Check {
         check_paths(&self.claim.paths(), &[])?;
         let printer = self.style.printer(&[])?;
         let (game, profiles, certificate) = self.claim.load()?;
-        match check(&game, &profiles, &certificate, &self.claim.options(self.epsilon)) {
+        let (deviations, perfect) = (self.question.kind.deviations, self.question.perfect);
+        match check(
+            &game,
+            &profiles,
+            &certificate,
+            &CheckOptions { epsilon: self.epsilon, deviations, perfect, ..self.claim.options() },
+        ) {
             Ok(report) => {
                 let json = || {
                     let mut json = gap::json(&report, None);

@@ -34,8 +34,7 @@ impl Explain {
         check_paths(&self.claim.paths(), &outputs)?;
         let printer = self.style.printer(&outputs)?;
         let (game, profiles, certificate) = self.claim.load()?;
-        let options =
-            ExplainOptions { player: self.player, histories: self.histories, check: self.claim.options(None) };
+        let options = ExplainOptions { player: self.player, histories: self.histories, check: self.claim.options() };
         let explanation = match explain(&game, &profiles, &certificate, &options) {
             Err(Error::Rejected(rejection)) => return self.claim.rejected(printer, &rejection, &game, &profiles),
             other => other?,

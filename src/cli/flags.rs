@@ -4,13 +4,14 @@ use std::path::Path;
 use std::time::Duration;
 
 use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use num_traits::Signed;
 
 use super::watch::Limits;
 use super::{progress, terminal};
 use crate::{
-    CertifyOptions, Error, Game, Profiles, Rational, ReadOptions, files, load_game, load_profiles, parse_number,
-    threads,
+    CertifyOptions, Deviations, Error, Game, Profiles, Rational, ReadOptions, files, load_game, load_profiles,
+    parse_number, threads,
 };
 
 /// How input files are read.
@@ -29,6 +30,9 @@ pub struct ReadFlags {
     /// A list's table counts from N: its numbers are positions, even where they could be names
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(..=1))]
     count_from: Option<u8>,
+    /// Read a list as one profile that draws its index afresh at every step
+    #[arg(long)]
+    pub redraw: bool,
     /// Refuse a file that could be read in two ways, instead of warning
     #[arg(long)]
     pub deny_warnings: bool,
@@ -39,10 +43,16 @@ impl ReadFlags {
         let mut options = ReadOptions::default();
         options.strict = self.strict;
         options.fill_missing = self.fill_missing;
+        options.redraw = self.redraw;
         options.deny_warnings = self.deny_warnings;
         options.counts_from_one = self.count_from.map(|first| first == 1);
         options.sum_tolerance = self.sum_tolerance.clone().unwrap_or(options.sum_tolerance);
         options
+    }
+
+    /// The same flags, for a caller that redraws prefixes of the list itself.
+    pub fn not_redrawn(&self) -> Self {
+        Self { redraw: false, ..self.clone() }
     }
 
     pub fn game(&self, path: &Path) -> Result<Game, Error> {
@@ -61,6 +71,49 @@ impl ReadFlags {
 fn reading<T>(path: &Path, read: impl FnOnce() -> T) -> T {
     let _line = progress::Line::reading(path);
     read()
+}
+
+/// The kind of deviation.
+#[derive(Debug, Clone, Copy, Args)]
+#[command(next_help_heading = "The question")]
+pub struct KindFlag {
+    /// What a deviator's action may depend on [default: history]
+    #[arg(long, value_name = "KIND", value_parser = kinds())]
+    pub deviations: Option<Deviations>,
+}
+
+impl KindFlag {
+    pub fn deviations(self) -> Deviations {
+        self.deviations.unwrap_or_default()
+    }
+}
+
+fn kinds() -> impl TypedValueParser<Value = Deviations> {
+    let helps = [
+        "The step and the state",
+        "All states so far, and its own past actions",
+        "All states, and everyone's past actions: the gap of a coarse correlated equilibrium",
+        "Those, and each action that is drawn for it: the gap of a correlated equilibrium",
+    ];
+    let values = Deviations::ALL.into_iter().zip(helps).map(|(kind, help)| PossibleValue::new(kind.word()).help(help));
+    PossibleValuesParser::new(values).map(|word| Deviations::from_word(&word).expect("it is one of the kinds' words"))
+}
+
+/// Which gap is meant.
+#[derive(Debug, Clone, Copy, Args)]
+#[command(next_help_heading = "The question")]
+pub struct QuestionFlags {
+    #[command(flatten)]
+    pub kind: KindFlag,
+    /// Take the most that a player gains from any step and state; it needs a list of one profile
+    #[arg(long)]
+    pub perfect: bool,
+}
+
+impl QuestionFlags {
+    pub fn ask(self, options: CertifyOptions) -> CertifyOptions {
+        CertifyOptions { deviations: self.kind.deviations(), perfect: self.perfect, ..options }
+    }
 }
 
 /// The goals and limits of a search for a gap.

@@ -16,6 +16,7 @@ mod progress;
 mod reduce;
 mod size;
 mod terminal;
+mod thin;
 mod validate;
 mod watch;
 
@@ -51,6 +52,8 @@ enum Command {
     Explain(explain::Explain),
     /// Certify the gap of each prefix of a run, or of many runs
     Audit(audit::Audit),
+    /// Choose a few of a list's profiles, with weights that make the gap small
+    Thin(thin::Thin),
     /// Run independent learners in a game, and write the profiles that they play
     Learn(learn::Learn),
     /// Give the run lengths that the learners' convergence theorems ask for
@@ -81,6 +84,7 @@ impl Command {
             Self::Check(command) => command.run(),
             Self::Explain(command) => command.run(),
             Self::Audit(command) => command.run(),
+            Self::Thin(command) => command.run(),
             Self::Learn(command) => command.run(),
             Self::Plan(command) => command.run(),
             Self::Experiments(command) => command.run(),

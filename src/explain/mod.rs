@@ -10,8 +10,7 @@ mod outlook;
 mod replay;
 mod site;
 
-use gapcert_hints::suggestion;
-use gapcert_model::{Game, Objective, PlayerId, Profile, Profiles, Rational, StateId, quoted};
+use gapcert_model::{Game, Objective, PlayerId, Profile, Profiles, Rational, StateId};
 use num_traits::Zero;
 
 use self::histories::{Deviation, Visit};
@@ -20,10 +19,11 @@ use self::outlook::{HELD, Outlook};
 use self::replay::Replay;
 use crate::arithmetic::{to_float, vector};
 use crate::cost_scale::CostScale;
-use crate::numbers::{exceeds, extremes};
+use crate::numbers::extremes;
+use crate::outcome::find_player;
 use crate::solve::problem::DecisionProblem;
 use crate::solve::{markov_gains, refuse_past};
-use crate::{Certificate, CheckOptions, Error, Report, check};
+use crate::{Certificate, CheckOptions, Error, Report, Worst, check};
 
 /// The most histories that are listed.
 const HISTORIES: usize = 100_000;
@@ -46,6 +46,8 @@ pub struct Explanation {
     pub objective: Objective,
     /// The deviator.
     pub player: String,
+    /// Where the deviation starts, if that is not where play does. Gains are discounted from there.
+    pub origin: Option<Worst>,
     /// What the deviation gains: the sum over `steps`.
     pub gain: f64,
     /// The range of the deviator's costs at one step, which sets the size of rounding errors.
@@ -82,6 +84,8 @@ pub struct History {
     pub step: usize,
     pub state: String,
     pub chance: f64,
+    /// The action that was drawn for the deviator, if it is told.
+    pub drawn: Option<String>,
     /// What the deviator plays, or `None` if its choice changes nothing.
     pub action: Option<String>,
     /// The chance that the list would have played that action here.
@@ -106,14 +110,13 @@ pub fn explain(
     }
     let chosen = options.player.as_deref().map(|name| find_player(game, name)).transpose()?;
     let report = check(game, profiles, certificate, &options.check)?;
-    let top = || report.players.iter().position(|player| !exceeds(&report.gap.lower, &player.gap.lower)).map(PlayerId);
-    let player = chosen.or_else(top).unwrap_or(PlayerId(0));
+    let player = chosen.unwrap_or(report.leader());
 
     let (numbers, played): (Vec<usize>, Vec<&Profile>) =
         profiles.all().iter().enumerate().filter(|(_, profile)| !profile.weight.is_zero()).unzip();
     refuse_past("numbers", (options.histories * played.len()) as f64, HELD)?;
     let (proof, weights) = (&certificate.players()[player.0], shares(&played));
-    let problem = DecisionProblem::new(game, &played, Some(player));
+    let problem = DecisionProblem::new(game, &played, Some(player), report.deviations);
     let teller = Teller { game, player, numbers, histories: options.histories, report };
     if let Some(plan) = &proof.plan {
         let (tail, scale) = (proof.tail_step(), CostScale::of_player(game, player));
@@ -125,8 +128,9 @@ pub fn explain(
         return Ok(teller.tell(&replay, gains.into_iter().collect(), usize::MAX, to_float(&scale.span), tail));
     }
     let rules = proof.estimate.as_ref().map_or(&[][..], |estimate| &estimate.markov);
-    let gains = markov_gains(game, profiles, player, rules)?;
-    let markov = Markov { problem: &problem, weights: &weights, gains: &gains, knows: rules.is_empty() };
+    let gains = markov_gains((game, profiles, certificate.question()), player, rules, proof.worst)?;
+    let markov =
+        Markov { problem: &problem, weights: &weights, gains: &gains, knows: rules.is_empty(), origin: proof.worst };
     let reached = gains.shares.iter().enumerate().flat_map(|(step, shares)| {
         shares.iter().enumerate().filter_map(move |(state, share)| Some(((step, state), (*share)?)))
     });
@@ -173,6 +177,7 @@ impl Teller<'_> {
         Explanation {
             objective: self.game.objective(),
             player: self.game.players()[self.player.0].name.clone(),
+            origin: self.report.players[self.player.0].worst.clone(),
             gain: steps.iter().map(|(_, gain)| gain).sum(),
             unit,
             histories: visits.iter().map(|visit| self.history(deviation, &visits, visit, unit)).collect(),
@@ -189,38 +194,30 @@ impl Teller<'_> {
         let (game, &Visit { after, step, state, ref mass, knows, action }) = (self.game, visit);
         let observed = |(before, signal): (usize, usize)| -> Vec<_> {
             let Visit { step, state, .. } = visits[before];
-            let earlier = game.unpacked(step, StateId(state));
+            let site = deviation.site(step, state);
+            let earlier = game.unpacked(step, site.scene.state);
             let named = |(other, action): (PlayerId, usize)| {
                 (game.players()[other.0].name.clone(), earlier.actions[other.0].name(action))
             };
-            deviation.site(step, state).scene.observed(signal).into_iter().map(named).collect()
+            site.observed(signal).into_iter().map(named).collect()
         };
-        let (own, chance, (likeliest, weight)) =
-            (game.unpacked(step, StateId(state)), vector::sum(mass), vector::argmax(mass));
         let site = deviation.site(step, state);
+        let (own, told) = (game.unpacked(step, site.scene.state), site.prompted(mass));
+        let (chance, (likeliest, weight)) = (vector::sum(&told), vector::argmax(&told));
         History {
             after: after.map(|(before, _)| before),
             observed: after.map(observed).unwrap_or_default(),
             step,
             state: own.name.clone(),
             chance,
+            drawn: site.scene.prompt.map(|prompt| own.actions[self.player.0].name(prompt)),
             action: site.scene.chooser.map(|player| own.actions[player.0].name(action)),
-            listed_chance: vector::dot(mass, &site.own[action]) / chance,
+            listed_chance: vector::dot(&told, &site.own[action]) / chance,
             gain: deviation.gain(step, state, action, mass) * unit,
             likeliest: (self.numbers[likeliest], weight / chance),
             knows,
         }
     }
-}
-
-fn find_player(game: &Game, wanted: &str) -> Result<PlayerId, Error> {
-    let names = game.player_names();
-    let numbered =
-        || wanted.parse::<usize>().ok().filter(|number| (1..=names.len()).contains(number)).map(|number| number - 1);
-    names.iter().position(|&name| name == wanted).or_else(numbered).map(PlayerId).ok_or_else(|| {
-        let (found, hint) = (quoted(wanted), suggestion(wanted, names.iter().copied()));
-        Error::Usage(format!("expected a player's name or a number from 1 to {}, found {found}{hint}", names.len()))
-    })
 }
 
 /// The weights over their sum. They may be too large for floats until divided by the largest.

@@ -11,7 +11,7 @@ use gapcert_model::StateId;
 
 use super::histories::{Deviation, Position};
 use super::outlook::{HELD, Outlook, WORK};
-use super::site::Site;
+use super::site::{Seen, Site};
 use crate::Error;
 use crate::arithmetic::vector;
 use crate::solve::refuse_past;
@@ -42,21 +42,13 @@ impl Replay<'_> {
         parts.into_iter().collect()
     }
 
-    /// The positions after an action and a signal, with their chances. A checked plan lacks only
-    /// edges that cannot be taken.
-    fn onward(
-        &self,
-        step: usize,
-        from: Position,
-        action: usize,
-        signal: usize,
-    ) -> impl Iterator<Item = (Position, f64)> {
-        let next = self.outlook.site(step, from.state).next(action, signal);
-        let outcomes = next.iter().filter(move |_| step + 1 < self.outlook.steps);
+    /// The positions after a signal, with their chances. A checked plan lacks only edges that cannot be taken.
+    fn onward(&self, step: usize, from: Position, seen: &Seen<'_>) -> impl Iterator<Item = (Position, f64)> {
+        let outcomes = seen.next.iter().filter(move |_| step + 1 < self.outlook.steps);
         outcomes.filter_map(move |&(StateId(state), chance)| {
             let Some(index) = from.node else { return Some((Position { state, node: None }, chance)) };
             let edges = &self.plan.nodes[index].next;
-            let edge = edges.binary_search_by_key(&(signal, state), |edge| (edge.0, edge.1)).ok()?;
+            let edge = edges.binary_search_by_key(&(seen.signal, state), |edge| (edge.0, edge.1)).ok()?;
             Some((self.position(edges[edge].2), chance))
         })
     }
@@ -68,20 +60,21 @@ impl Replay<'_> {
             (position, self.weights.iter().map(|weight| weight * chance).collect())
         };
         let mut masses: BTreeMap<Position, Vec<f64>> = self.starts().into_iter().map(start).collect();
-        let (mut gains, mut seen) = (BTreeMap::new(), vec![0.0; profiles]);
+        let (mut gains, mut later) = (BTreeMap::new(), vec![0.0; profiles]);
         for step in 0..self.outlook.steps {
             for (position, mass) in std::mem::take(&mut masses) {
+                let site = self.outlook.site(step, position.state);
                 for (action, mass) in self.actions(step, position, mass) {
-                    *gains.entry((step.min(last), position.state)).or_insert(0.0) +=
+                    *gains.entry((step.min(last), site.scene.state.0)).or_insert(0.0) +=
                         self.gain(step, position.state, action, &mass);
-                    for (signal, chances) in self.outlook.site(step, position.state).chances.iter().enumerate() {
-                        vector::multiply(&mut seen, &mass, chances);
-                        let possible = seen.iter().any(|&weight| weight > 0.0);
-                        for (next, chance) in self.onward(step, position, action, signal).filter(|_| possible) {
+                    for seen in site.after(action) {
+                        vector::multiply(&mut later, &mass, seen.chances);
+                        let possible = later.iter().any(|&weight| weight > 0.0);
+                        for (next, chance) in self.onward(step, position, &seen).filter(|_| possible) {
                             vector::add_scaled(
                                 masses.entry(next).or_insert_with(|| vec![0.0; profiles]),
                                 chance,
-                                &seen,
+                                &later,
                             );
                             work += profiles as f64 + 100.0;
                         }
@@ -101,8 +94,12 @@ impl Deviation for Replay<'_> {
     }
 
     fn starts(&self) -> Vec<(Position, f64)> {
-        let chances = self.outlook.initial.iter().copied();
+        let chances = self.outlook.initial.iter().map(|&(_, chance)| chance);
         self.plan.start.iter().map(|&index| self.position(index)).zip(chances).collect()
+    }
+
+    fn is_prompted(&self) -> bool {
+        self.outlook.site(0, self.outlook.initial[0].0).scene.prompt.is_some()
     }
 
     fn site(&self, step: usize, state: usize) -> Cow<'_, Site> {
@@ -113,8 +110,8 @@ impl Deviation for Replay<'_> {
         self.actions(step, position, mass).pop()
     }
 
-    fn successors(&self, _: &Site, step: usize, from: Position, action: usize, signal: usize) -> Vec<(Position, f64)> {
-        self.onward(step, from, action, signal).collect()
+    fn successors(&self, step: usize, from: Position, seen: &Seen<'_>) -> Vec<(Position, f64)> {
+        self.onward(step, from, seen).collect()
     }
 
     fn knows(&self, position: Position) -> bool {

@@ -33,6 +33,7 @@ impl Doubts {
         Ok(game.with_remarks(self.remarks(options)?))
     }
 
+    /// Every reader of lists ends here, so this is also where a list is redrawn.
     pub fn list(mut self, game: &Game, list: Profiles, options: &ReadOptions) -> Result<Profiles, Problems> {
         let Positional { players, states, actions } = self.positional;
         if players {
@@ -47,7 +48,8 @@ impl Doubts {
         }
         self.found.extend(states.then(|| in_states(game, |names| disorder("states", names))).flatten());
         self.found.extend(actions.then(|| in_actions(game, |names| disorder("actions", names))).flatten());
-        Ok(list.with_remarks(self.remarks(options)?))
+        let list = list.with_remarks(self.remarks(options)?);
+        Ok(if options.redraw { list.redrawn(game)? } else { list })
     }
 
     fn remarks(self, options: &ReadOptions) -> Result<Remarks, Problems> {

@@ -3,7 +3,7 @@
 use std::borrow::Borrow;
 use std::io::{self, Write};
 
-use gapcert_model::{Actions, Distribution, Game, Profile, Profiles, Rational, Row, Rule, State, Table, Tail};
+use gapcert_model::{Actions, Distribution, Draw, Game, Profile, Profiles, Rational, Row, Rule, State, Table, Tail};
 use num_traits::{One, ToPrimitive};
 
 use crate::numbers::fraction;
@@ -43,12 +43,21 @@ pub fn write_game(out: &mut dyn Write, game: &Game) -> io::Result<()> {
 
 /// Writes a list, one profile a line.
 pub fn write_profiles(out: &mut dyn Write, game: &Game, profiles: &Profiles) -> io::Result<()> {
-    stream_profiles(out, game, profiles.all().iter())
+    versioned(out, game, if profiles.is_correlated() { 2 } else { 1 }, profiles.all().iter())
 }
 
-/// Writes a list as its profiles come.
+/// Writes a list of independent rows as its profiles come.
 pub fn stream_profiles(out: &mut dyn Write, game: &Game, all: impl Iterator<Item: Borrow<Profile>>) -> io::Result<()> {
-    writeln!(out, "{{\"format\":\"gapcert-profiles/1\",\"profiles\":")?;
+    versioned(out, game, 1, all)
+}
+
+fn versioned(
+    out: &mut dyn Write,
+    game: &Game,
+    version: u8,
+    all: impl Iterator<Item: Borrow<Profile>>,
+) -> io::Result<()> {
+    writeln!(out, "{{\"format\":\"gapcert-profiles/{version}\",\"profiles\":")?;
     list(out, all, ",\n", |out, profile| write_profile(out, game, profile.borrow()))?;
     writeln!(out, "}}")
 }
@@ -56,8 +65,9 @@ pub fn stream_profiles(out: &mut dyn Write, game: &Game, all: impl Iterator<Item
 /// Writes one profile, with no line break in it or after it.
 pub fn write_profile(out: &mut dyn Write, game: &Game, profile: &Profile) -> io::Result<()> {
     let rule = |out: &mut dyn Write, step: usize, rule: &Rule| {
-        list(out, game.outline(step).state_ids(), ",", |out, state| {
-            list(out, game.player_ids(), ",", |out, player| row(out, &rule.row(state, player)))
+        list(out, game.outline(step).state_ids(), ",", |out, state| match rule.draw(state) {
+            Some(own) => draw(out, own, game.outline(step).counts(state)),
+            None => list(out, game.player_ids(), ",", |out, player| row(out, &rule.row(state, player))),
         })
     };
     write!(out, "{{")?;
@@ -132,14 +142,39 @@ fn actions(out: &mut dyn Write, actions: &Actions) -> io::Result<()> {
     }
 }
 
+fn draw(out: &mut dyn Write, draw: &Draw, counts: &[usize]) -> io::Result<()> {
+    if draw.parts().is_empty() {
+        write!(out, "{{\"joint\":")?;
+        joint(out, &draw.chances(), counts, 0)?;
+        return write!(out, "}}");
+    }
+    write!(out, "{{\"mixture\":")?;
+    list(out, draw.parts().iter().enumerate(), ",", |out, (position, part)| {
+        write!(out, "{{\"weight\":")?;
+        number(out, &Rational::from_integer(draw.chances().numerator(position).to_big().into()))?;
+        write!(out, ",\"rows\":")?;
+        list(out, part.all(), ",", |out, own| row(out, &own))?;
+        write!(out, "}}")
+    })?;
+    write!(out, "}}")
+}
+
+/// The part of a joint table that has this position among its equals, and axes of these lengths.
+fn joint(out: &mut dyn Write, table: &Row<'_>, counts: &[usize], position: usize) -> io::Result<()> {
+    let Some((&count, rest)) = counts.split_first() else { return chance(out, table, position) };
+    list(out, 0..count, ",", |out, action| joint(out, table, rest, position * count + action))
+}
+
 fn row(out: &mut dyn Write, row: &Row<'_>) -> io::Result<()> {
-    list(out, 0..row.actions(), ",", |out, action| {
-        let short = row.numerator(action).to_u128().zip(row.denominator().to_u128());
-        match short.and_then(|(numerator, denominator)| decimal(numerator, denominator)) {
-            Some(decimal) => out.write_all(decimal.as_bytes()),
-            None => number(out, &row.probability(action)),
-        }
-    })
+    list(out, 0..row.actions(), ",", |out, action| chance(out, row, action))
+}
+
+fn chance(out: &mut dyn Write, row: &Row<'_>, position: usize) -> io::Result<()> {
+    let short = row.numerator(position).to_u128().zip(row.denominator().to_u128());
+    match short.and_then(|(numerator, denominator)| decimal(numerator, denominator)) {
+        Some(decimal) => out.write_all(decimal.as_bytes()),
+        None => number(out, &row.probability(position)),
+    }
 }
 
 /// A JSON number if the decimal is short and exact, and a fraction in quotes otherwise.

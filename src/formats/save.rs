@@ -135,6 +135,9 @@ pub fn prepare<'a>(
     Ok((saved, move || files::write(path, fill)))
 }
 
+const AS_TABLES: &str = "arrays hold correlated play only as joint tables, so every state becomes one; the play and its \
+                         gaps are the same, but a certificate for one form does not fit the other, and .json keeps the form";
+
 type Fill<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + 'a>;
 
 /// What writes the file. Every refusal comes first, so that a pipe gets no part of a file.
@@ -165,6 +168,11 @@ pub fn encode<'a>(
             saved.names_dropped = !table::game_keeps_names(game);
             Box::new(move |out| table::write_game(out, game, delimiter))
         }
+        (Format::Csv | Format::Tsv, Some(profiles)) if profiles.is_correlated() => {
+            return Err(Problem::new(
+                "a table has one row of chances for each player, so it cannot hold correlated play; write .json",
+            ));
+        }
         (Format::Csv | Format::Tsv, Some(profiles)) => {
             saved.names_dropped = !table::list_keeps_names(game);
             Box::new(move |out| table::write_profiles(out, game, profiles, delimiter))
@@ -175,6 +183,10 @@ pub fn encode<'a>(
                 None => arrays::game_to_arrays(game, precision, options.sparse)?,
                 Some(profiles) => arrays::profiles_to_arrays(game, profiles, precision)?,
             };
+            match profiles.filter(|profiles| arrays::joint::changes_form(game, profiles)) {
+                Some(_) if options.deny_warnings => return Err(denied(Problem::new(AS_TABLES))),
+                found => saved.warnings.extend(found.map(|_| AS_TABLES.into())),
+            }
             saved.rounded = exported.rounded;
             saved.names_dropped = profiles.is_none() && has_names(game);
             Box::new(move |out| npz::write(out, &exported.arrays))

@@ -56,6 +56,7 @@ fn full_feedback_bound(game: &Game, steps: usize, episodes: usize, eta0: &Ration
 /// The bound for `run`, if it is the full-feedback learner's at `eta0`. The learner is played again
 /// to see that: the weights must be equal, and every row within 1e-9.
 pub fn bound_for_run(game: &Game, run: &Profiles, eta0: &Rational) -> Option<Rational> {
+    (!run.is_correlated()).then_some(())?;
     let (first, episodes) = (&run.all()[0], run.count());
     let steps = first.layers.len();
     let options = LearnOptions { steps: Some(steps), ..LearnOptions::full(episodes, eta0.clone()) };

@@ -8,11 +8,18 @@ use crate::{Limit, Repairs};
 
 /// The JSON report. `limit` is what ended the job early, if anything.
 pub fn report(report: &Report, limit: Option<Limit>) -> Value {
-    let players = report
-        .players
-        .iter()
-        .map(|player| json!({"name": player.name, "value": fraction(&player.value), "value_error": fraction(&player.value_error), "gap": bounds(&player.gap)}));
+    let players = report.players.iter().map(|player| {
+        json!({
+            "name": player.name,
+            "value": fraction(&player.value),
+            "value_error": fraction(&player.value_error),
+            "gap": bounds(&player.gap),
+            "worst": player.worst.as_ref().map(|worst| json!({"step": worst.step, "state": worst.state})),
+        })
+    });
     json!({
+        "deviations": report.deviations.word(),
+        "perfect": report.perfect,
         "exact": report.exact,
         "gap": bounds(&report.gap),
         "gap_sum": bounds(&report.gap_sum),
@@ -29,7 +36,7 @@ pub fn report(report: &Report, limit: Option<Limit>) -> Value {
     })
 }
 
-fn bounds(gap: &Enclosure) -> Value {
+pub fn bounds(gap: &Enclosure) -> Value {
     let lower = fraction(&gap.lower);
     json!({"lower": lower, "upper": if gap.is_exact() { lower.clone() } else { fraction(&gap.upper) }})
 }

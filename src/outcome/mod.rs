@@ -2,9 +2,13 @@
 
 pub mod json;
 
-use gapcert_model::{Game, Objective, Profiles, Rational, Repairs};
+use gapcert_check::Deviations;
+use gapcert_check::certificate::{self, Question};
+use gapcert_hints::suggestion;
+use gapcert_model::{Game, Objective, PlayerId, Profiles, Rational, Repairs, StateId, quoted};
 use num_traits::{Signed, Zero};
 
+use crate::Error;
 use crate::numbers::{exceeds, sum};
 
 /// Exact bounds on a gap. They are equal if the gap is known exactly.
@@ -59,7 +63,7 @@ impl Enclosure {
     }
 }
 
-/// Whether a list is an ε-CCE.
+/// Whether a list's gap is at most ε. With the default kind of deviation, that makes it an ε-CCE.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Verdict {
@@ -94,6 +98,18 @@ pub struct PlayerReport {
     pub value_error: Rational,
     /// What the best deviation gains, in the game's own units. It can be negative.
     pub gap: Enclosure,
+    /// If the report is `perfect`: where the player gains at least the lower end of its gap.
+    pub worst: Option<Worst>,
+}
+
+/// The step and the state from which a player gains most.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Worst {
+    /// From 1.
+    pub step: usize,
+    /// The state's name.
+    pub state: String,
 }
 
 /// What is proved about one player.
@@ -101,12 +117,17 @@ pub(crate) struct Finding {
     pub value: Rational,
     pub value_error: Rational,
     pub gap: Enclosure,
+    pub worst: Option<certificate::Worst>,
 }
 
 /// The gap of a list, and what it is the gap of. Two reports are equal whatever their warnings and notes.
 #[derive(Debug, Clone, Eq)]
 #[non_exhaustive]
 pub struct Report {
+    /// The kind of deviation that the gaps are about.
+    pub deviations: Deviations,
+    /// Whether they are from every step and state, and not only from the start.
+    pub perfect: bool,
     /// Whether every player's bounds meet.
     pub exact: bool,
     /// The largest player's gap.
@@ -136,6 +157,8 @@ pub struct Report {
 impl PartialEq for Report {
     fn eq(&self, other: &Self) -> bool {
         let Self {
+            deviations,
+            perfect,
             exact,
             gap,
             gap_sum,
@@ -152,26 +175,47 @@ impl PartialEq for Report {
         (exact, gap, gap_sum, epsilon, verdict)
             == (&other.exact, &other.gap, &other.gap_sum, &other.epsilon, &other.verdict)
             && (players, objective, horizon) == (&other.players, &other.objective, &other.horizon)
-            && (profiles, repairs) == (&other.profiles, &other.repairs)
+            && (profiles, repairs, deviations, perfect)
+                == (&other.profiles, &other.repairs, &other.deviations, &other.perfect)
     }
 }
 
 impl Report {
+    /// The first of the players who are proved to gain the most.
+    pub(crate) fn leader(&self) -> PlayerId {
+        PlayerId(self.players.iter().position(|player| !exceeds(&self.gap.lower, &player.gap.lower)).unwrap_or(0))
+    }
+
+    /// The same report, with a verdict for this ε.
+    pub(crate) fn judged(self, epsilon: Option<Rational>) -> Self {
+        Self { verdict: epsilon.as_ref().map(|epsilon| self.gap.verdict(epsilon)), epsilon, ..self }
+    }
+
+    pub(crate) fn question(&self) -> Question {
+        Question { deviations: self.deviations, perfect: self.perfect }
+    }
+
     /// From each player's value and gap under the first `count` profiles.
     pub(crate) fn new(
         game: &Game,
         list: &Profiles,
         count: usize,
         findings: Vec<Finding>,
-        epsilon: Option<&Rational>,
+        (question, epsilon): (Question, Option<&Rational>),
     ) -> Self {
         let names = game.player_names().into_iter().map(String::from);
-        let players: Vec<PlayerReport> = names
-            .zip(findings)
-            .map(|(name, Finding { value, value_error, gap })| PlayerReport { name, value, value_error, gap })
-            .collect();
+        let player = |(name, Finding { value, value_error, gap, worst })| {
+            let named = |certificate::Worst { step, state }| Worst {
+                step: step + 1,
+                state: game.state_name(step, StateId(state)).into(),
+            };
+            PlayerReport { name, value, value_error, gap, worst: worst.map(named) }
+        };
+        let players: Vec<PlayerReport> = names.zip(findings).map(player).collect();
         let gap = Enclosure::largest(players.iter().map(|player| &player.gap));
         Self {
+            deviations: question.deviations,
+            perfect: question.perfect,
             exact: players.iter().all(|player| player.gap.is_exact()),
             verdict: epsilon.map(|epsilon| gap.verdict(epsilon)),
             epsilon: epsilon.cloned(),
@@ -203,4 +247,15 @@ pub(crate) fn total_repairs<'a>(parts: impl Iterator<Item = &'a Repairs>) -> Rep
         }
     }
     total
+}
+
+/// The player of this name, or of this number from 1.
+pub(crate) fn find_player(game: &Game, wanted: &str) -> Result<PlayerId, Error> {
+    let names = game.player_names();
+    let numbered =
+        || wanted.parse::<usize>().ok().filter(|number| (1..=names.len()).contains(number)).map(|number| number - 1);
+    names.iter().position(|&name| name == wanted).or_else(numbered).map(PlayerId).ok_or_else(|| {
+        let (found, hint) = (quoted(wanted), suggestion(wanted, names.iter().copied()));
+        Error::Usage(format!("expected a player's name or a number from 1 to {}, found {found}{hint}", names.len()))
+    })
 }

@@ -115,8 +115,8 @@ pub(super) fn forward(source: &Game, game: &Game, profiles: &[Profile]) -> Resul
     let places = steps(source).flat_map(|step| (0..source.states(step).len()).map(move |state| (step, StateId(state))));
     let places: Vec<(usize, StateId)> = places.collect();
     let carry = |profile: &Profile| {
-        let tail = rule(game.states(0), |state, player| {
-            places.get(state.0).map(|&(step, state)| profile.row(source, step, state, player))
+        let tail = rule(game.states(0), |state| {
+            places.get(state.0).and_then(|&(step, state)| Some((profile.rule(step)?, state)))
         });
         Profile { weight: profile.weight.clone(), layers: Vec::new(), tail: Some(Tail::Rule(tail)) }
     };
@@ -133,7 +133,7 @@ pub(super) fn back(source: &Game, game: &Game, profiles: &[Profile]) -> Result<V
         let mut first = 0;
         let layer = |step: usize| {
             let states = source.states(step);
-            let own = rule(states, |state, player| Some(profile.row(game, step, StateId(first + state.0), player)));
+            let own = rule(states, |state| Some((profile.rule(step)?, StateId(first + state.0))));
             first += states.len();
             own
         };

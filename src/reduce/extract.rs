@@ -120,7 +120,7 @@ impl Extractor {
 
     /// Ranks every candidate of the list, those of profiles of weight 0 included.
     pub fn extract(&self, profiles: &Profiles) -> Result<Extraction, Error> {
-        profiles.check(&self.game)?;
+        self.check(profiles)?;
         let mut ranking = Vec::with_capacity(repeat::count_rounds(profiles.count(), self.horizon / 2)?);
         let matrices = [Matrix::new(&self.bimatrix, 0)?, Matrix::new(&self.bimatrix, 1)?];
         let mut known = FxHashMap::default();
@@ -137,8 +137,9 @@ impl Extractor {
             let (left, right) = (left.nash_gap(), right.nash_gap());
             (left.numer() * right.denom()).cmp(&(right.numer() * left.denom()))
         });
-        let rows = self.rows(&profiles.all()[ranking[0].profile - 1], ranking[0].layer);
-        let play = rule(self.source.states(0), |_, player| Some(rows[player.0].clone()));
+        let (best, layer) = (&profiles.all()[ranking[0].profile - 1], ranking[0].layer);
+        let rows = self.rows(best, layer);
+        let play = rule(self.source.states(0), |_| Some((best.rule(layer - 1)?, self.state(layer))));
         let pair =
             Profiles::new(&self.source, vec![Profile { weight: Rational::one(), layers: vec![play], tail: None }])?;
         let strategies = rows.map(|row| (0..row.actions()).map(|action| row.probability(action)).collect());
@@ -151,6 +152,10 @@ impl Extractor {
         profiles: &Profiles,
         options: &CertifyOptions,
     ) -> Result<(Certified, ExtractionBound), Error> {
+        self.check(profiles)?;
+        if options.question() != Default::default() {
+            return Err(Error::Usage("the bound on the Nash gap is for history deviations from the start".into()));
+        }
         let certified = certify(&self.game, profiles, options)?;
         let count = profiles.all().iter().filter(|profile| !profile.weight.is_zero()).count();
         let gaps = PLAYERS.map(|player| product(&certified.report.players[player.0].gap.upper, &self.factor.recip()));
@@ -160,9 +165,23 @@ impl Extractor {
         Ok((certified, ExtractionBound { bound: product(&bound, &self.bimatrix.unit), gaps, profiles: count }))
     }
 
+    fn check(&self, profiles: &Profiles) -> Result<(), Error> {
+        profiles.check(&self.game)?;
+        if profiles.is_correlated() {
+            return Err(Error::Usage(
+                "a Nash candidate is a pair of independent rows, but the list has correlated play".into(),
+            ));
+        }
+        Ok(())
+    }
+
+    /// The state at which the round of this layer is played.
+    fn state(&self, layer: usize) -> StateId {
+        StateId(if self.game.is_stationary() { layer / 2 * (1 + self.bimatrix.cells()) } else { 0 })
+    }
+
     fn rows<'a>(&self, profile: &'a Profile, layer: usize) -> [Row<'a>; 2] {
-        let earlier = if self.game.is_stationary() { layer / 2 * (1 + self.bimatrix.cells()) } else { 0 };
-        PLAYERS.map(|player| profile.row(&self.game, layer - 1, StateId(earlier), player))
+        PLAYERS.map(|player| profile.row(&self.game, layer - 1, self.state(layer), player))
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use gapcert_model::packed::Outline;
-use gapcert_model::{Game, PlayerId, Profile, Rational, Row, Rule, RuleBuilder, State, StateId};
+use gapcert_model::{Game, Profile, Rational, Rule, RuleBuilder, State, StateId};
 
 use super::Normalisation;
 
@@ -65,18 +65,16 @@ impl Reduction {
     }
 }
 
-/// The rule for `states` with these rows, which are uniform where `row` gives none.
-pub(super) fn rule<'a>(states: &[State], row: impl Fn(StateId, PlayerId) -> Option<Row<'a>>) -> Rule {
+/// The rule for `states` that plays at each what another rule does at some state, or uniformly where `source` gives none.
+pub(super) fn rule<'a>(states: &[State], source: impl Fn(StateId) -> Option<(&'a Rule, StateId)>) -> Rule {
     let mut builder = RuleBuilder::new(&Outline::of(states));
     for (index, state) in states.iter().enumerate() {
-        for player in (0..state.actions.len()).map(PlayerId) {
-            match row(StateId(index), player) {
-                Some(row) => builder.push_row(&row),
-                None => builder.push_uniform(),
-            }
+        match source(StateId(index)) {
+            Some((rule, own)) => builder.push_play(rule, own),
+            None => state.actions.iter().for_each(|_| builder.push_uniform()),
         }
     }
-    builder.finish().expect("every row was pushed")
+    builder.finish().expect("every state was pushed")
 }
 
 /// The profile of `original`'s weight with one rule for every step.

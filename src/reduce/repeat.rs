@@ -77,11 +77,11 @@ pub(super) fn build(source: &Game, bimatrix: &Bimatrix, horizon: usize) -> Resul
 }
 
 /// Each profile plays its rows in every round, and uniformly in between, where actions do nothing.
-pub(super) fn forward(source: &Game, game: &Game, profiles: &[Profile]) -> Result<Vec<Profile>, Error> {
+pub(super) fn forward(_source: &Game, game: &Game, profiles: &[Profile]) -> Result<Vec<Profile>, Error> {
     room::check_list(profiles.len(), game.layers().iter().map(Vec::as_slice))?;
-    let idle = rule(game.states(1), |_, _| None);
+    let idle = rule(game.states(1), |_| None);
     let carry = |profile: &Profile| {
-        let play = rule(game.states(0), |state, player| Some(profile.row(source, 0, state, player)));
+        let play = rule(game.states(0), |state| Some((profile.rule(0)?, state)));
         layered(profile, [play, idle.clone()].into_iter().cycle().take(game.layers().len()))
     };
     Ok(profiles.iter().map(carry).collect())
@@ -92,7 +92,7 @@ pub(super) fn back(source: &Game, game: &Game, profiles: &[Profile]) -> Result<V
     let rounds = game.layers().len() / 2;
     room::check_list(count_rounds(profiles.len(), rounds)?, std::iter::once(source.states(0)))?;
     let carry = |profile: &Profile, round: usize| {
-        let play = rule(source.states(0), |state, player| Some(profile.row(game, 2 * round, state, player)));
+        let play = rule(source.states(0), |state| Some((profile.rule(2 * round)?, state)));
         layered(profile, std::iter::once(play))
     };
     Ok(profiles.iter().flat_map(|profile| (0..rounds).map(move |round| carry(profile, round))).collect())

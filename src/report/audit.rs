@@ -37,6 +37,9 @@ pub fn json(audit: &Audit) -> Value {
     };
     json!({
         "game": audit.game,
+        "deviations": audit.question.deviations.word(),
+        "perfect": audit.question.perfect,
+        "redraw": audit.redraw,
         "epsilon": audit.epsilon.as_ref().map(fraction),
         "runs": audit.runs.iter().map(run).collect::<Value>(),
         "statistics": audit.statistics.iter().map(statistics).collect::<Value>(),
@@ -142,6 +145,8 @@ pub(super) fn run_rows(audit: &Audit) -> Vec<Vec<String>> {
 /// What the tables do not say.
 pub(super) fn notes(audit: &Audit) -> Vec<String> {
     let mut notes = remarks::sentences(&audit.notes, &audit.warnings);
+    let redrawn = if audit.redraw { ", and each prefix draws its index afresh at every step" } else { "" };
+    notes.push(format!("The gaps are against {}{redrawn}.", audit.question));
     if let (Some(epsilon), [run]) = (&audit.epsilon, &audit.runs[..]) {
         let claim = format!("a gap of at most {}", gapcert_model::number::brief(epsilon));
         notes.push(match run.first_certified() {
@@ -183,7 +188,7 @@ pub(super) fn notes(audit: &Audit) -> Vec<String> {
 pub fn csv(audits: &[Audit]) -> String {
     let heading = "run,profiles,episodes,gap_lower,gap_upper,exact,verdict,limit,\
                    player,value,player_gap_lower,player_gap_upper,runs,mean_gap,gap_deviation,error,\
-                   value_error,gap_sum_lower,gap_sum_upper";
+                   value_error,gap_sum_lower,gap_sum_upper,deviations,perfect";
     let mut rows: Vec<Vec<String>> = vec![heading.split(',').map(String::from).collect()];
     for (audit, run) in audits.iter().flat_map(|audit| audit.runs.iter().map(move |run| (audit, run))) {
         for Checkpoint { profiles, report, limit, .. } in &run.checkpoints {
@@ -203,6 +208,7 @@ pub fn csv(audits: &[Audit]) -> String {
                 ]);
                 row.push(decimal(&player.value_error, CSV_DIGITS, Rounding::Up));
                 row.extend(bound_cells(&report.gap_sum));
+                row.extend([report.deviations.word().into(), report.perfect.to_string()]);
                 rows.push(row);
             }
         }

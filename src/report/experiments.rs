@@ -7,18 +7,27 @@ use super::curves::{enclosures, panel, spreads};
 use super::page::Page;
 use super::plot::{self, Curve, Panel, Point, Stroke};
 use super::table::columns;
+use crate::Deviations;
 use crate::audit::Audit;
 use crate::experiments::{Experiments, SADDLE_VALUE, STEPS};
 use crate::numbers::{Rounding, decimal};
+use crate::outcome::json::bounds;
 use crate::text::counted;
 
 /// The episodes after which the linear-quadratic distance is printed.
 const MILESTONES: [usize; 4] = [1, 50, 200, 1_000];
 
+const KINDS: &str = "The full-feedback runs' gaps against each kind of deviation";
+
 pub fn json(experiments: &Experiments) -> Value {
+    let kinds = experiments.full.iter().zip(&experiments.kinds).map(|(audit, gaps)| {
+        let gaps = Deviations::ALL.iter().zip(gaps).map(|(kind, gap)| (kind.word().into(), bounds(gap)));
+        json!({"game": audit.game, "gaps": Value::Object(gaps.collect())})
+    });
     json!({
         "full_feedback": experiments.full.iter().map(audit::json).collect::<Value>(),
         "partial_feedback": experiments.partial.iter().map(audit::json).collect::<Value>(),
+        "kinds": kinds.collect::<Value>(),
         "linear_quadratic": {
             "saddle_value": SADDLE_VALUE,
             "distances": experiments.distances,
@@ -29,7 +38,8 @@ pub fn json(experiments: &Experiments) -> Value {
 
 pub fn text(experiments: &Experiments) -> String {
     let (games, distances) = (columns(&game_rows(experiments)), columns(&distance_rows(experiments)));
-    format!("{}\n\n{games}\n{distances}\n{}\n", totals(experiments), proved_gap(experiments))
+    let kinds = columns(&kind_rows(experiments));
+    format!("{}\n\n{games}\n{KINDS}:\n{kinds}\n{distances}\n{}\n", totals(experiments), proved_gap(experiments))
 }
 
 /// Each file's name and content.
@@ -56,6 +66,7 @@ fn html(experiments: &Experiments) -> String {
     page.heading("Four finite games");
     page.figure(false, |logarithmic| gap_panels(experiments, logarithmic));
     page.table("The whole runs", true, &game_rows(experiments));
+    page.table(KINDS, true, &kind_rows(experiments));
     page.heading("The linear-quadratic game");
     page.paragraph(&proved_gap(experiments));
     page.figure(false, |logarithmic| vec![distance_panel(experiments, logarithmic)]);
@@ -116,6 +127,13 @@ fn game_rows(experiments: &Experiments) -> Vec<Vec<String>> {
     let heading = ["game", "gap, full feedback", "theorem's bound", "mean gap, partial feedback", "standard deviation"];
     let rows = experiments.full.iter().zip(&experiments.partial).map(row);
     [heading.map(String::from).to_vec()].into_iter().chain(rows).collect()
+}
+
+fn kind_rows(experiments: &Experiments) -> Vec<Vec<String>> {
+    let heading = ["game"].into_iter().chain(Deviations::ALL.map(Deviations::word)).map(String::from).collect();
+    let rows = experiments.full.iter().zip(&experiments.kinds);
+    let rows = rows.map(|(audit, gaps)| [audit.game.clone()].into_iter().chain(gaps.iter().map(enclosure)).collect());
+    [heading].into_iter().chain(rows).collect()
 }
 
 fn distance_rows(experiments: &Experiments) -> Vec<Vec<String>> {

@@ -26,6 +26,7 @@ pub fn json(explanation: &Explanation) -> Value {
             "step": history.step + 1,
             "state": history.state,
             "chance": history.chance,
+            "drawn": history.drawn,
             "action": history.action,
             "listed_chance": history.listed_chance,
             "gain": history.gain,
@@ -66,8 +67,9 @@ pub fn text(explanation: &Explanation) -> String {
         "histories, the most likely first"
     };
     format!(
-        "{}\n{}{}\n\nWhere the gain arises:\n{}\n{}\nWhat it does, after its {histories}:\n{}",
+        "{}\nThe gaps are against {}.\n{}{}\n\nWhere the gain arises:\n{}\n{}\nWhat it does, after its {histories}:\n{}",
         columns(&players),
+        explanation.report.question(),
         remarks::text(&explanation.report.notes, &explanation.report.warnings),
         printable(&headline(explanation)),
         gain_table(explanation, &["step"], steps.collect(), (0, 0.0)),
@@ -77,7 +79,9 @@ pub fn text(explanation: &Explanation) -> String {
 }
 
 fn headline(explanation: &Explanation) -> String {
-    let player = &explanation.player;
+    let from =
+        explanation.origin.as_ref().map(|origin| format!(" from step {} and state {}", origin.step, origin.state));
+    let player = explanation.player.clone() + &from.unwrap_or_default();
     match gain(explanation, explanation.gain, 7) {
         nothing if nothing == "0" => format!("The deviation of {player} gains nothing."),
         loss if loss.starts_with('-') => {
@@ -117,6 +121,15 @@ fn observed(history: &History) -> Vec<String> {
     history.observed.iter().map(|(player, action)| format!("{player}: {action}")).collect()
 }
 
+/// What the deviator plays, and in place of what if it is told.
+fn played(history: &History) -> String {
+    match (&history.action, &history.drawn) {
+        (None, _) => "anything".into(),
+        (Some(action), None) => action.clone(),
+        (Some(action), Some(drawn)) => format!("{action}, told {drawn}"),
+    }
+}
+
 fn history_table(explanation: &Explanation) -> String {
     let heading =
         ["#", "chance", "after", "having seen", "step", "state", "plays", "the list does", "gain", "likeliest profile"];
@@ -129,7 +142,7 @@ fn history_table(explanation: &Explanation) -> String {
             observed(history).join(", "),
             (history.step + 1).to_string(),
             history.state.clone(),
-            history.action.clone().unwrap_or("anything".into()),
+            played(history),
             history.action.as_ref().map_or_else(String::new, |_| percent(history.listed_chance)),
             gain(explanation, history.gain, 4),
             format!("{} ({})", history.likeliest.0 + 1, percent(history.likeliest.1)),
@@ -157,7 +170,7 @@ pub fn graphviz(explanation: &Explanation) -> String {
         };
         let lines = [
             format!("step {}, state {}", history.step + 1, history.state),
-            format!("plays {}", history.action.as_deref().unwrap_or("anything")),
+            format!("plays {}", played(history)),
             format!("chance {}, gain {gain}", float(history.chance, 3)),
         ];
         graph += &format!("  h{} [label={}, fillcolor=\"{colour}\"];\n", index + 1, label(&lines));

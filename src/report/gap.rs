@@ -8,7 +8,7 @@ use super::{remarks, repairs};
 use crate::numbers::{Rounding, decimal, fraction, parse_number};
 pub use crate::outcome::json::report as json;
 use crate::text::{counted, printable};
-use crate::{Enclosure, Limit, PlayerReport, Report, Verdict};
+use crate::{Deviations, Enclosure, Limit, PlayerReport, Report, Verdict};
 
 /// Significant digits of the decimals.
 const DIGITS: usize = 12;
@@ -21,10 +21,12 @@ pub fn text(report: &Report, limit: Option<Limit>, fractions: bool) -> String {
     let unit = if report.objective == Objective::Costs { "cost" } else { "reward" };
     let mut rows =
         vec![["player", &format!("expected {unit}"), "gap at least", "gap at most"].map(String::from).to_vec()];
+    rows[0].extend(report.perfect.then(|| "worst at".into()));
     let mut in_full = Vec::new();
     for player in &report.players {
         let (lower, upper) = outward(&player.gap);
-        rows.push(vec![player.name.clone(), value(player, DIGITS), lower, upper]);
+        let worst = player.worst.as_ref().map(|worst| format!("step {}, state {}", worst.step, worst.state));
+        rows.push([player.name.clone(), value(player, DIGITS), lower, upper].into_iter().chain(worst).collect());
         let gap = if player.gap.is_exact() {
             vec![("gap", &player.gap.lower)]
         } else {
@@ -65,13 +67,24 @@ pub fn text(report: &Report, limit: Option<Limit>, fractions: bool) -> String {
     out += &remarks::text(&report.notes, &report.warnings);
     if let Some((verdict, epsilon)) = report.verdict.zip(report.epsilon.as_ref()) {
         let epsilon = exactly(epsilon).unwrap_or_else(|| fraction(epsilon));
+        let is_default = report.question() == Default::default();
+        let against = if is_default { String::new() } else { format!(", against {}", report.question()) };
         out += &match verdict {
-            Verdict::Certified => format!("Certified: the list is a coarse correlated equilibrium within {epsilon}.\n"),
-            Verdict::Refuted => format!("Refuted: some player gains more than {epsilon} by deviating.\n"),
-            Verdict::Undecided => format!("Undecided: {epsilon} lies inside the enclosure.\n"),
+            Verdict::Certified => format!("Certified: {} {epsilon}{against}.\n", claim(report)),
+            Verdict::Refuted => format!("Refuted: some player gains more than {epsilon} by deviating{against}.\n"),
+            Verdict::Undecided => format!("Undecided: {epsilon} lies inside the enclosure{against}.\n"),
         };
     }
     out
+}
+
+/// What a gap of at most some ε, which is to follow, makes of the list.
+fn claim(report: &Report) -> &'static str {
+    match report.deviations {
+        Deviations::History => "the list is a coarse correlated equilibrium within",
+        Deviations::Swap => "the list is a correlated equilibrium within",
+        _ => "the gap is at most",
+    }
 }
 
 /// A player's value to at most so many digits, with its error if it is not exact. That covers the rounding too.
@@ -89,7 +102,7 @@ fn parsed(report: &Report) -> String {
     let horizon = report.horizon.map_or("an infinite horizon".into(), |steps| counted(steps, "step"));
     let (players, profiles) = (counted(report.players.len(), "player"), counted(report.profiles, "profile"));
     let repairs = repairs::clause(&report.repairs).unwrap_or_else(|| "no rows repaired".into());
-    format!("{players}, {horizon}, {profiles}, {repairs}.\n")
+    format!("{players}, {horizon}, {profiles}, {repairs}.\nThe gaps are against {}.\n", report.question())
 }
 
 fn summary(gap: &Enclosure, fractions: bool) -> String {

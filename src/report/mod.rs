@@ -16,4 +16,5 @@ pub mod remarks;
 pub mod repairs;
 pub mod size;
 pub mod table;
+pub mod thin;
 pub mod validation;

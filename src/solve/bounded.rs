@@ -8,11 +8,11 @@ use gapcert_model::Rational;
 use rayon::prelude::*;
 
 use super::budget::Budget;
-use super::enclosure::Refiner;
 use super::estimate::{Bounds, Estimator, Paired, PlayerEstimate};
 use super::narrowing::{Narrowing, Player, places};
 use super::prepared::claim;
 use super::problem::Deviator;
+use super::refiner::Refiner;
 use super::{CertifyOptions, DEFAULT_TIME, Progress};
 use crate::Limit;
 use crate::arithmetic::to_float;
@@ -139,7 +139,7 @@ impl<'a> Bounded<'a> {
             Ok(Some(problem)) => {
                 // Building the problem may have narrowed the informed value.
                 *own = Player { least: own.least.clone(), ..player(estimate) };
-                own.refiner = Refiner::new(place.get_or_init(|| problem), &estimate.seat.class_weights());
+                own.refiner = Refiner::new(place.get_or_init(|| problem), None, &estimate.seat.class_weights());
                 own.enclose();
             }
             other => own.limit = other.err(),
@@ -149,7 +149,7 @@ impl<'a> Bounded<'a> {
     /// Each player's value and gap.
     pub fn findings(&self) -> Vec<Finding> {
         let finding = |(estimate, player): (&PlayerEstimate<'_>, &Player<'_>)| {
-            let [low, high] = estimate.bounds().cost;
+            let Bounds { cost: [low, high], worst, .. } = estimate.bounds();
             let places = places(&high.minus(&low)) - 2;
             let middle = low.plus(&high).over(&2_u64.into()).rounded(places, false);
             // The middle was rounded down, so the upper end is the further.
@@ -158,6 +158,7 @@ impl<'a> Bounded<'a> {
                 value: estimate.seat.list.game.objective().signed(middle.reduced()),
                 value_error,
                 gap: player.gap.clone(),
+                worst,
             }
         };
         self.estimates.iter().zip(&self.field.players).map(finding).collect()

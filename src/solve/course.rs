@@ -11,6 +11,7 @@ use super::estimate::{Ending, Estimator, matrix_bytes};
 use super::forecast::Forecast;
 use super::job::Job;
 use super::list::List;
+use super::perfect;
 use super::prepared::Prepared;
 use super::room::Room;
 use super::{CertifyOptions, DEFAULT_TIME, Progress};
@@ -97,10 +98,15 @@ impl<'a> Course<'a> {
         }
     }
 
-    /// Exact values for the prefixes of the list to share, if they are forecast to fit.
-    pub fn prepare_for_prefixes(&self) -> Option<Prepared<'_>> {
+    /// Exact values for jobs on other weights of the list to share, if they are forecast to fit.
+    pub fn prepare_to_share(&self) -> Option<Prepared<'_>> {
+        (!self.list.question.perfect).then_some(())?;
         let budget = if self.is_exact_at_once() { self.budget.clone() } else { self.attempt(false).ok()? };
         self.prepare(&budget.without_grace()).ok()
+    }
+
+    pub fn estimator(&self) -> Result<Estimator<'_>, Error> {
+        Estimator::new(self.list, &self.endings, self.room.bytes).map_err(Error::Stopped)
     }
 
     fn prepare(&self, budget: &Budget) -> Result<Prepared<'_>, Limit> {
@@ -110,6 +116,11 @@ impl<'a> Course<'a> {
 
     /// The job on exact values, which `preparing` is the budget for.
     fn exactly(&self, preparing: &Budget, tolerance: Option<Rational>) -> Result<Solved, Limit> {
+        if self.list.question.perfect {
+            let timetable = self.forecast().timetable.as_ref().ok_or(Limit::Memory)?;
+            let (findings, proofs) = perfect::solve(self.list, &self.endings, timetable, preparing)?;
+            return Ok((findings, proofs, None));
+        }
         let prepared = self.prepare(preparing)?;
         let (totals, budget) =
             (prepared.totals(usize::MAX, None), self.room.beside(self.forecast().bytes, &self.budget));
@@ -136,7 +147,7 @@ impl<'a> Course<'a> {
             }
         }
 
-        let estimator = Estimator::new(self.list, &self.endings, self.room.bytes).map_err(Error::Stopped)?;
+        let estimator = self.estimator()?;
         let has_goal = options.epsilon.is_some() || options.tolerance.is_some();
         let tolerance = options.tolerance.clone().or_else(|| (options.fast && !has_goal).then(|| estimator.aim()));
         let problems: Vec<_> = self.list.game.player_ids().map(|_| OnceLock::new()).collect();

@@ -4,10 +4,10 @@
 //! core of a 2.6 GHz Xeon. They are meant to be right within a factor of two or so.
 
 use gapcert_model::packed::Stored;
-use gapcert_model::{Game, Natural, StateId};
+use gapcert_model::{Game, Natural, PlayerId, StateId};
 
 use super::list::List;
-use super::problem::{Timetable, lcm};
+use super::problem::{Drawing, Timetable, lcm};
 use crate::arithmetic::limbs;
 
 /// Seconds, and bytes, for each cost and transition that is turned into long integers for one player.
@@ -17,6 +17,8 @@ const UNPACKED: f64 = 180.0;
 /// Seconds for one product of two words in a long loop, and for starting such a loop.
 const PRODUCT: f64 = 1.1e-9;
 const CALL: f64 = 8e-9;
+/// Seconds for a product of short numbers that is not made in place.
+const LOOSE_PRODUCT: f64 = 6e-8;
 /// Profiles whose rows are looked at. The others are taken to be alike.
 const SAMPLED: usize = 4;
 /// A common denominator is followed up to this many bits. One that is longer is taken to grow on at the same rate.
@@ -70,6 +72,8 @@ struct Stage {
     entries: f64,
     joints: f64,
     outcomes: f64,
+    /// The products that one profile's chances take beyond those of independent rows.
+    drawn: f64,
     /// The bits by which one step lengthens a value, and the mean bits of one state's own equation.
     step_bits: f64,
     equation_bits: f64,
@@ -109,15 +113,26 @@ impl Stage {
         }
         let sample: Vec<_> = list.profiles.iter().step_by(list.profiles.len().div_ceil(SAMPLED)).collect();
         for profile in &sample {
-            for player in game.player_ids() {
-                let mut own = Common::new();
-                for &state in states.iter().filter(|&&state| player.0 < tables.depth(state)) {
-                    let row = profile.row(game, step, state, player);
-                    stage.equation_bits += limbs::bits(row.denominator().limbs()) as f64 / sample.len() as f64;
-                    own.include(|| row.denominator().clone());
-                }
-                stage.step_bits += own.bits() / sample.len() as f64;
+            // One for each player's rows, and the last for the draws.
+            let mut commons: Vec<Common> = (0..=game.players().len()).map(|_| Common::new()).collect();
+            let mut include = |position: usize, denominator: &Natural| {
+                stage.equation_bits += limbs::bits(denominator.limbs()) as f64 / sample.len() as f64;
+                commons[position].include(|| denominator.clone());
+            };
+            for &state in states {
+                let (all, depth) = (tables.outline().counts(state), tables.depth(state));
+                let Some(draw) = profile.draw(step, state) else {
+                    (0..depth)
+                        .for_each(|own| include(own, profile.row(game, step, state, PlayerId(own)).denominator()));
+                    continue;
+                };
+                let counts = [&all[..depth], &vec![1; all.len() - depth]].concat();
+                let denominator = Drawing { play: draw.play(), all, counts: &counts, prompt: None }.denominator();
+                include(all.len(), &denominator.to_big().magnitude().into());
+                let products = draw.parts().len() * counts.iter().product::<usize>();
+                stage.drawn += products.max(draw.chances().actions()) as f64 / sample.len() as f64;
             }
+            stage.step_bits += commons.iter().map(Common::bits).sum::<f64>() / sample.len() as f64;
         }
         let discount = game.discount().denom().bits() as f64;
         stage.step_bits += discount + common.bits() + places as f64 * std::f64::consts::LOG2_10;
@@ -139,7 +154,7 @@ impl Forecast {
             let never = f64::INFINITY;
             return Self { seconds: never, hopeful_seconds: never, bytes: never, words: never, timetable: None };
         }
-        let timetable = Timetable::new(game, list.listed);
+        let timetable = list.timetable();
         let reaches = timetable.stages();
         let stages: Vec<Stage> =
             reaches.iter().enumerate().map(|(step, reach)| Stage::new(list, step, &reach.states)).collect();
@@ -147,12 +162,18 @@ impl Forecast {
         let mut own = Self { seconds: 0.0, hopeful_seconds: 0.0, bytes: unpacking, words: 0.0, timetable: None };
 
         // Each stage's tables and signals' chances, for following and for deviating.
-        let tail_classes = tail_classes(list);
+        // With prompts a deviator has that many places for each state, and as many copies of each move from there.
+        let (tail_classes, prompts) = (tail_classes(list), list.most_prompts() as f64);
+        let (copies, is_blind) = (0.5 * (1.0 + prompts * prompts), list.problem(Some(PlayerId(0))).is_blind());
         let classes_at = |step: usize| if step < list.listed { classes } else { tail_classes };
         for (step, stage) in stages.iter().enumerate() {
             let (short, chances) = (1.0 + stage.step_bits / 64.0, 2.0 * classes_at(step) * stage.joints);
-            own.seconds += players * (2.0 * PER_ENTRY.0 * stage.entries + chances * (CALL + PRODUCT * short * short));
-            own.bytes += players * stage.entries * (PER_ENTRY.1 + 16.0 * short) + chances * 8.0 * short;
+            let (entries, sights) = (copies * stage.entries, if is_blind { stage.outcomes } else { 0.0 });
+            let loose = classes_at(step) * (sights + prompts * stage.drawn + (prompts - 1.0) * stage.joints);
+            own.seconds += players * (2.0 * PER_ENTRY.0 * entries + chances * (CALL + PRODUCT * short * short));
+            own.seconds += (players + 1.0) * loose * (LOOSE_PRODUCT + PRODUCT * short * short);
+            own.bytes += players * entries * (PER_ENTRY.1 + 16.0 * short) + prompts * chances * 8.0 * short;
+            own.bytes += players * classes_at(step) * sights * 8.0;
         }
         own.seconds += PER_ENTRY.0 * unpacking / UNPACKED * 2.0;
 
@@ -182,9 +203,14 @@ impl Forecast {
                 + 4.0 * share * stage.states;
             let work =
                 share * stage.entries * (CALL + PRODUCT * short) + long * (CALL + 0.5 * PRODUCT * own.words * short);
-            own.seconds += 2.0 * players * classes_at(step) * work;
+            own.seconds += 2.0 * players * classes_at(step) * copies * work;
+            if list.question.perfect {
+                // Each state's two values are brought over one denominator.
+                own.seconds += players * stage.states * 0.2 * long_product(own.words);
+            }
             widest = widest.max(
                 threads
+                    * prompts
                     * classes_at(step)
                     * share
                     * (stage.states * 3.0 + stage.joints.min(8.0 * stage.states))

@@ -43,6 +43,11 @@ impl Advantages {
         self.numbers.get(class * self.starts[self.starts.len() - 1] + self.starts[slot] + action)
     }
 
+    /// The first action that is best against a class.
+    pub fn best(&self, class: usize, slot: usize) -> usize {
+        (0..).find(|&action| limbs::is_zero(self.numerator(class, slot, action))).expect("some action is the best")
+    }
+
     /// The limbs of each number. Any plan's excess fits in as many.
     pub fn width(&self) -> usize {
         self.numbers.width
@@ -64,6 +69,14 @@ impl Values {
         let mut packed = Packed::zeros(solutions.len() * (slots + 1), width);
         solutions.iter().flat_map(numbers).enumerate().for_each(|(index, number)| packed.set(index, number));
         Self { slots, numbers: packed }
+    }
+
+    /// One class's values, the reverse of [`Self::from_solutions`].
+    pub fn solution(&self, class: usize) -> Solution {
+        Solution {
+            numerators: (0..self.slots).map(|slot| limbs::to_signed(self.numerator(class, slot))).collect(),
+            denominator: Integer::from_limbs(self.denominator(class)),
+        }
     }
 
     fn denominator(&self, class: usize) -> &[u64] {

@@ -7,7 +7,10 @@ use super::budget::Budget;
 use super::estimate::Ending;
 use super::induction::{Advantages, Induction, Values, cost_scale};
 use super::list::List;
-use super::problem::{Cell, Deviator, Move, Payoffs, Phase, Site, Spot, Stage, Start, Timetable, View, peel};
+use super::problem::{
+    Arrival, Cell, DecisionProblem, Deviator, Move, Payoffs, Phase, Sight, Site, Spot, Stage, Start, Timetable, View,
+    peel,
+};
 use super::{closure, tail};
 use crate::Limit;
 use crate::arithmetic::linear::Solution;
@@ -15,6 +18,10 @@ use crate::arithmetic::{Integer, Quotient, limbs};
 
 pub struct Informed {
     floats: Deviator,
+    /// The game's states at each step. The timetable of the floats has their places.
+    pub states: Timetable,
+    /// Whether its signals are what it sees of the next state, and not the senders' actions.
+    pub is_blind: bool,
     pub view: View,
     /// By stage.
     pub payoffs: Vec<Payoffs>,
@@ -44,18 +51,22 @@ impl Informed {
         keep: usize,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        let game = list.game;
-        let view = View::new(game, &list.profiles, timetable, Some(player));
-        let payoffs: Vec<Payoffs> = view.stages().iter().map(|stage| Payoffs::new(game, stage, player)).collect();
+        let (game, problem, states) = (list.game, list.problem(Some(player)), timetable.clone());
+        let (timetable, is_blind) = (states.spread(game, problem.prompts), problem.is_blind());
+        let view = View::new(&problem, &timetable);
+        let payoffs: Vec<Payoffs> = view.stages().iter().map(|stage| Payoffs::new(&problem, stage, player)).collect();
         let phase = |(stage, payoffs): (&Stage, &Payoffs)| {
-            let spots = stage.spots.iter().zip(&payoffs.cells).filter(|_| stage.classes() > 1);
-            let sites = spots.map(|(spot, cells)| site(stage, spot, cells, &payoffs.scale)).collect();
+            let site = |position: usize| match is_blind {
+                true => blind_site(&problem, stage, payoffs, position),
+                false => site(stage, &stage.spots[position], &payoffs.cells[position], &payoffs.scale),
+            };
+            let sites = (0..stage.spots.len()).filter(|_| stage.classes() > 1).map(site).collect();
             Phase::new(stage.reach.clone(), stage.next_class.clone(), sites)
         };
         let phases = view.stages().iter().zip(&payoffs).map(phase).collect();
-        let floats = Deviator::new(game, timetable.clone(), phases, cost_scale(list, player, ending));
-        let mut informed =
-            Self { floats, view, payoffs, costs: Vec::new(), tail_values: Vec::new(), exact_advantages: None };
+        let floats = Deviator::new(&problem, timetable.clone(), phases, cost_scale(list, player, ending));
+        let (costs, tail_values) = (Vec::new(), Vec::new());
+        let mut informed = Self { floats, states, is_blind, view, payoffs, costs, tail_values, exact_advantages: None };
         if let Some(tail) = timetable.tail() {
             informed.tail_values = tail::solve(&informed.induction(), tail, ending, &|| budget.abandoned().is_some())
                 .ok_or_else(|| budget.reason())?;
@@ -109,10 +120,11 @@ impl Informed {
         if let (depth, 0) = peel(&(0..closed.len()).map(open_edges).collect::<Vec<_>>())
             && closed.contains(&None)
         {
-            let unrolled = self.timetable.unrolled(game, depth);
+            self.states = self.states.unrolled(game, depth);
+            let unrolled = self.states.spread(game, self.prompts);
             self.tail_values = restrict(&self.tail_values, &self.timetable, &unrolled);
             // A tail at the first step had slots for all states there, and now only the initial ones have any.
-            self.floats.start = Start::new(game, unrolled.at(0));
+            self.floats.start = Start::new(game, self.prompts, unrolled.at(0));
             self.floats.timetable = unrolled;
         }
     }
@@ -134,19 +146,16 @@ impl Informed {
     pub fn observe_exactly(&self, step: usize, slot: usize, signal: usize, weights: &[Integer]) -> Vec<Integer> {
         let (stage, own) = (self.view.stage(step), &self.site(step, slot).signals[signal]);
         let likelihood = own.likelihood.get_or_init(|| {
-            let spot = &stage.spots[self.position(step, slot)];
+            let position = self.position(step, slot);
+            let sight = self.payoffs[self.view.index(step)].sights(position).nth(signal).filter(|_| self.is_blind);
+            let chance = |class: usize| match sight {
+                Some((_, arrivals)) => stage.spots[position].weigh(class, arrivals),
+                None => Integer::from_limbs(stage.spots[position].chance(class, signal)),
+            };
             let denominators: Vec<Integer> =
                 (0..stage.classes()).map(|class| Integer::from_limbs(stage.denominators.get(class))).collect();
             let common = denominators.iter().fold(Integer::from(1_u64), |common, denominator| common.lcm(denominator));
-            primitive(
-                denominators
-                    .iter()
-                    .enumerate()
-                    .map(|(class, denominator)| {
-                        &Integer::from_limbs(spot.chance(class, signal)) * &(&common / denominator)
-                    })
-                    .collect(),
-            )
+            primitive(denominators.iter().enumerate().map(|(class, own)| &chance(class) * &(&common / own)).collect())
         });
         let mut next = vec![Integer::default(); self.classes(step + 1)];
         for ((weight, factor), &class) in weights.iter().zip(likelihood).zip(&stage.next_class) {
@@ -203,5 +212,24 @@ fn site(stage: &Stage, spot: &Spot, cells: &[Vec<Cell>], scale: &[u64]) -> Site 
     }
     let mut seen = FxHashSet::default();
     site.distinct.retain(|&action| seen.insert(&cells[action]));
+    site
+}
+
+/// Actions that are copies of each other stay apart here, since each has signals of its own for a proof to cover.
+fn blind_site(problem: &DecisionProblem<'_>, stage: &Stage, payoffs: &Payoffs, position: usize) -> Site {
+    let (spot, classes) = (&stage.spots[position], 0..stage.classes());
+    // An arrival's chance has the discount in it, and a sight's has not.
+    let denominators: Vec<Integer> =
+        classes.clone().map(|class| &Integer::from_limbs(stage.denominators.get(class)) * &payoffs.discount).collect();
+    let sight = |(action, arrivals): (usize, &[Arrival])| {
+        let exact: Vec<Integer> = classes.clone().map(|class| spot.weigh(class, arrivals)).collect();
+        let float = |class: usize| limbs::ratio(&exact[class].to_limbs(), &denominators[class].to_limbs(), 0);
+        let differs = |class: usize| &exact[class] * &denominators[0] != &exact[0] * &denominators[class];
+        let chances = classes.clone().map(float).collect();
+        (Sight { action, next: arrivals[0].state, chances }, classes.clone().skip(1).any(differs))
+    };
+    let (sights, informative): (Vec<Sight>, Vec<bool>) = payoffs.sights(position).map(sight).unzip();
+    let mut site = Site::blind(problem, &spot.scene, sights);
+    site.signals.iter_mut().zip(informative).for_each(|(signal, informative)| signal.informative = informative);
     site
 }

@@ -9,15 +9,15 @@ use gapcert_model::Rational;
 use rayon::prelude::*;
 
 use super::budget::Budget;
-use super::enclosure::Refiner;
 use super::exact::{BestResponse, Search};
 use super::informed::Informed;
 use super::narrowing::{Narrowing, Player};
 use super::prepared::{Prepared, Totals, claim};
+use super::refiner::Refiner;
 use super::{CertifyOptions, Progress};
 use crate::arithmetic::Integer;
 use crate::outcome::Finding;
-use crate::{Enclosure, Limit};
+use crate::{Deviations, Limit};
 
 /// Merged beliefs and impossible signals can make a tree far smaller than its bound, so every search
 /// gets this many seconds.
@@ -65,9 +65,15 @@ impl<'a> Job<'a> {
         }
         for (player, (weights, _)) in self.field.players.iter_mut().zip(&self.responses).filter(|own| !own.0.is_settled)
         {
-            player.refiner =
-                Some(Refiner::new(&self.prepared.players[player.id.0].0, weights).ok_or(Limit::Precision)?);
+            if player.refiner.is_none() {
+                let informed = &self.prepared.players[player.id.0].0;
+                player.refiner = Some(Refiner::new(informed, None, weights).ok_or(Limit::Precision)?);
+            }
             player.enclose();
+        }
+        if self.is_markov() {
+            // Its refiners go on to the exact gap themselves, where that is within reach.
+            return Ok(self.field.narrow(self.budget));
         }
         let (expected, options) = (self.expected_seconds(), self.field.options);
         if expected < 0.6 * self.budget.seconds_left().min(3_600.0) {
@@ -86,11 +92,16 @@ impl<'a> Job<'a> {
 
     /// Gives every player's exact search its trial.
     pub fn try_exactly(&mut self) {
-        let expected = self.expected_seconds();
+        let expected = if self.is_markov() { f64::INFINITY } else { self.expected_seconds() };
         let wanted = if expected < 2.0 * TRIAL { 4.0 * TRIAL } else { TRIAL };
         // Part of a short limit is kept for an enclosure, unless the search is sure to be brief.
         let most = if expected < 0.1 * TRIAL { f64::INFINITY } else { 0.5 * self.budget.seconds_left() };
         self.search(&self.budget.within(wanted.min(most)));
+    }
+
+    /// Whether some player's search is over Markov deviations, and not over beliefs.
+    fn is_markov(&self) -> bool {
+        self.open().any(|(informed, _)| informed.deviations == Deviations::Markov && informed.is_open(0))
     }
 
     pub fn is_exact(&self) -> bool {
@@ -118,16 +129,18 @@ impl<'a> Job<'a> {
             if player.is_settled || (options.skip_exact_search && informed.is_open(0)) {
                 return;
             }
-            if let Ok(Some(response)) = search.solve(informed, weights, &budget, &visited) {
-                let gap = player.informed_gap[0].minus(&response.excess.clone().over(weight)).reduced();
-                (player.gap, player.refiner, player.is_settled) =
-                    (Enclosure { lower: gap.clone(), upper: gap }, None, true);
-                *best = Some(response);
+            if informed.deviations == Deviations::Markov && informed.is_open(0) {
+                player.refiner = Refiner::new(informed, Some(informed), weights);
+                player.refiner.iter_mut().for_each(|refiner| refiner.try_to_finish(&budget));
+                player.enclose();
+            } else if let Ok(Some(response)) = search.solve(informed, weights, &budget, &visited) {
+                player.settle(&response.excess.clone().over(weight));
+                (player.refiner, *best) = (None, Some(response));
             }
         };
         let (running, ended) = channel::<()>();
         std::thread::scope(|scope| {
-            if let Some(listener) = options.progress.as_ref().filter(|_| at_most > 1e5) {
+            if let Some(listener) = options.progress.as_ref().filter(|_| at_most > 1e5 && !self.is_markov()) {
                 let visited = &visited;
                 scope.spawn(move || {
                     while ended.recv_timeout(Duration::from_millis(100)) == Err(RecvTimeoutError::Timeout) {
@@ -146,6 +159,7 @@ impl<'a> Job<'a> {
             value: self.prepared.value(player.id, self.totals),
             value_error: Rational::default(),
             gap: player.gap.clone(),
+            worst: None,
         };
         self.field.players.par_iter().map(finding).collect()
     }

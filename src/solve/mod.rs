@@ -1,10 +1,11 @@
-//! The gap of a list against all history-dependent deviations, and its certificate.
+//! The gap of a list against each kind of deviation, and its certificate.
 //!
 //! A player's gap is the list's cost, less the *informed* cost of a deviator who is told the profile,
 //! less the least *excess* that any real deviator pays beyond that. `problem` says what the deviator sees and does.
 //! `estimate` bounds the first two from floats,
 //! and `prepared` computes them exactly where `forecast` says that this fits. `exact` finds the least excess, and
-//! `enclosure` bounds it where the tree is too large. `course` chooses among these.
+//! `enclosure` bounds it where the tree is too large. `markov` does both for Markov deviations, and `perfect` needs no
+//! excess at all. `course` chooses among these.
 
 mod bounded;
 mod budget;
@@ -18,13 +19,19 @@ mod induction;
 mod informed;
 mod job;
 mod list;
+mod markov;
 mod narrowing;
 mod options;
+mod oracle;
+mod perfect;
 mod plans;
 mod prefixes;
 mod prepared;
 pub mod problem;
+mod refiner;
+mod response;
 mod room;
+mod side;
 mod tail;
 
 use gapcert_check::Certificate;
@@ -35,7 +42,9 @@ use self::course::Course;
 pub use self::estimate::{MarkovGains, markov_gains, refuse_past};
 use self::list::List;
 pub use self::options::{CertifyOptions, DEFAULT_TIME, Progress};
+pub use self::oracle::{Oracle, with_oracle};
 pub use self::prefixes::with_prefixes;
+pub use self::response::best_actions;
 pub use self::room::ALLOWANCE;
 use crate::Limit;
 use crate::{Error, Report, threads};
@@ -66,17 +75,19 @@ pub struct Certified {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn certify(game: &Game, profiles: &Profiles, options: &CertifyOptions) -> Result<Certified, Error> {
+    options.check_question(game, profiles)?;
     let budget = room::budget(options);
     pool(game, profiles, options)?.install(|| {
-        let list = List::new(game, profiles);
+        let list = List::new(game, profiles, options.question());
         let solve = || Course::new(&list, options, budget)?.run();
         // A game that is large enough for its fingerprint to take long gets version 2, so that one is made meanwhile.
         let (solved, (in_parts, list_print)) =
             rayon::join(solve, || (game.fingerprint_in_parts(), profiles.fingerprint()));
         let game_print = |is_version_2| if is_version_2 { in_parts } else { game.fingerprint() };
         let (findings, proofs, limit) = solved?;
-        let report = Report::new(game, profiles, profiles.count(), findings, options.epsilon.as_ref());
-        Ok(Certified { report, certificate: Certificate::new(game_print, list_print, proofs), limit })
+        let report = Report::new(game, profiles, profiles.count(), findings, (list.question, options.epsilon.as_ref()));
+        let certificate = Certificate::new(game_print, (list_print, profiles.is_correlated()), list.question, proofs);
+        Ok(Certified { report, certificate, limit })
     })
 }
 

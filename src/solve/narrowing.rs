@@ -5,7 +5,8 @@ use std::time::Instant;
 use gapcert_model::{PlayerId, Rational};
 
 use super::budget::Budget;
-use super::enclosure::{Allowance, Refiner};
+use super::enclosure::Allowance;
+use super::refiner::Refiner;
 use super::{CertifyOptions, DEFAULT_TIME, Progress};
 use crate::arithmetic::{Quotient, to_float};
 use crate::numbers::exceeds;
@@ -73,8 +74,17 @@ impl<'a> Player<'a> {
         Some(self.refiner()?.excess().0).filter(|least| least.exceeds(&self.least))
     }
 
+    /// Takes the least excess, which like the informed gap is exact.
+    pub fn settle(&mut self, excess: &Quotient) {
+        let gap = self.informed_gap[0].minus(excess).reduced();
+        (self.gap, self.is_settled) = (Enclosure { lower: gap.clone(), upper: gap }, true);
+    }
+
     /// Turns what is known of the excess into short bounds on the gap.
     pub fn enclose(&mut self) {
+        if let Some(excess) = self.refiner().and_then(Refiner::exact_excess).cloned() {
+            return self.settle(&excess);
+        }
         let Some(lower) = self.gain_of_plan().or(self.gain.clone()) else { return };
         let upper = self.informed_gap[1].minus(&self.least_of_points().unwrap_or(self.least.clone()));
         let places = places(&upper.minus(&lower));

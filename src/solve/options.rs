@@ -3,8 +3,10 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use gapcert_model::Rational;
-use num_traits::Signed;
+use gapcert_check::Deviations;
+use gapcert_check::certificate::Question;
+use gapcert_model::{Game, Profiles, Rational};
+use num_traits::{Signed, Zero};
 
 use crate::{Error, Interrupt, Limit};
 
@@ -18,6 +20,10 @@ pub const DEFAULT_TIME: Duration = Duration::from_secs(60);
 #[derive(Clone, Default)]
 #[non_exhaustive]
 pub struct CertifyOptions {
+    /// What a deviator's action may depend on. The default gives the gap of a coarse correlated equilibrium.
+    pub deviations: Deviations,
+    /// Take the most that a player gains from any step and state, reachable or not. It needs a list of one profile.
+    pub perfect: bool,
     /// Give a verdict on whether the gap is at most this, and stop once it is known.
     pub epsilon: Option<Rational>,
     /// Stop once the enclosure of the gap is no wider than this. It lifts the default time limit.
@@ -52,6 +58,8 @@ type Listener = Arc<dyn Fn(Progress) + Send + Sync>;
 impl std::fmt::Debug for CertifyOptions {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("CertifyOptions")
+            .field("deviations", &self.deviations)
+            .field("perfect", &self.perfect)
             .field("epsilon", &self.epsilon)
             .field("tolerance", &self.tolerance)
             .field("fast", &self.fast)
@@ -122,6 +130,26 @@ impl CertifyOptions {
             return Err(Error::Usage("expected from 1 to 1,024 threads".into()));
         }
         Ok(())
+    }
+
+    /// Refuses a question that has no answer for this list.
+    pub(crate) fn check_question(&self, game: &Game, profiles: &Profiles) -> Result<(), Error> {
+        let played = profiles.all().iter().filter(|profile| !profile.weight.is_zero()).count();
+        let needs = match self.deviations {
+            _ if played == 1 => return Ok(()),
+            _ if self.perfect => "--perfect needs a list of one profile",
+            Deviations::Markov if game.horizon().is_none() => {
+                "--deviations markov needs a finite horizon, or a list of one profile"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::Usage(format!(
+            "{needs}, and this list has {played}; if its index is drawn afresh at every step, --redraw reads it as one"
+        )))
+    }
+
+    pub(crate) fn question(&self) -> Question {
+        Question { deviations: self.deviations, perfect: self.perfect }
     }
 
     pub(crate) fn tell(&self, progress: Progress) {

@@ -1,5 +1,6 @@
 //! Deviations as one shared graph, in which equal subplans are stored once.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use gapcert_check::certificate;
@@ -107,6 +108,36 @@ impl Plans {
     #[inline]
     pub fn open(&self, id: PlanId) -> Option<usize> {
         id.index().filter(|&index| index >= self.closed)
+    }
+
+    /// By class, in floats: the excess of one plan per initial state. None of its nodes is in a tail.
+    pub fn excess_by_class(&self, deviator: &Deviator, start: &[PlanId]) -> Vec<f64> {
+        let mut excess = vec![0.0; deviator.classes(0)];
+        // A node is added after its children, so in falling order each has all of its mass when its turn comes.
+        let mut masses: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
+        for (&plan, (_, chance)) in start.iter().zip(deviator.start.chances()) {
+            masses.extend(self.open(plan).map(|index| (index, vec![chance; excess.len()])));
+        }
+        // By step: each class of the first step's class there.
+        let mut classes: Vec<Vec<usize>> = vec![(0..excess.len()).collect()];
+        for step in 1..deviator.open_steps() {
+            classes.push(classes[step - 1].iter().map(|&class| deviator.next_class(step - 1)[class]).collect());
+        }
+        while let Some((index, mass)) = masses.pop_last() {
+            let Node { step, slot, action, children } = self.node(index);
+            let add = |sums: &mut [f64], factor: f64, by_class: &[f64]| {
+                let terms = mass.iter().zip(&classes[step]).map(|(mass, &class)| factor * mass * by_class[class]);
+                sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+            };
+            add(&mut excess, 1.0, &deviator.advantages(step, slot)[action]);
+            let site = deviator.site(step, slot);
+            for &(edge, chance) in &site.moves[action] {
+                let Some(child) = self.open(children[edge]) else { continue };
+                let later = masses.entry(child).or_insert_with(|| vec![0.0; mass.len()]);
+                add(later, chance, &site.signals[site.edges[edge].0].chances);
+            }
+        }
+        excess
     }
 
     /// The part that can be reached from one plan per initial state. Nodes are numbered in the order

@@ -33,7 +33,7 @@ pub fn with_prefixes<T>(
     options: &CertifyOptions,
     job: impl FnOnce(&mut Prefixes<'_>) -> Result<T, Error>,
 ) -> Result<T, Error> {
-    let (pool, list) = (pool(game, profiles, options)?, List::new(game, profiles));
+    let (pool, list) = (pool(game, profiles, options)?, List::new(game, profiles, options.question()));
     let course = OnceLock::new();
     job(&mut Prefixes { list: &list, profiles, options, pool, course: &course, prepared: None, totals: None })
 }
@@ -45,7 +45,7 @@ impl Prefixes<'_> {
         let (game, options) = (self.list.game, self.options);
         let prepare = || {
             let course = self.course.get_or_init(|| Course::new(self.list, options, room::budget(options)).ok());
-            course.as_ref()?.prepare_for_prefixes()
+            course.as_ref()?.prepare_to_share()
         };
         let prepared = self.prepared.get_or_insert_with(|| self.pool.install(prepare));
         let budget = room::budget(options);
@@ -58,7 +58,8 @@ impl Prefixes<'_> {
                 job.is_exact().then(|| job.findings())
             };
             if let Some(findings) = (!totals.weight.is_zero()).then(|| self.pool.install(shared)).flatten() {
-                return Ok((Report::new(game, self.profiles, count, findings, options.epsilon.as_ref()), None));
+                let asked = (options.question(), options.epsilon.as_ref());
+                return Ok((Report::new(game, self.profiles, count, findings, asked), None));
             }
         }
         // A long search does better without the profiles that weigh nothing.

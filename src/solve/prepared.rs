@@ -13,11 +13,10 @@ use rayon::prelude::*;
 use super::budget::Budget;
 use super::estimate::Ending;
 use super::exact::Search;
-use super::induction::{Induction, Values, cost_scale};
 use super::informed::{Informed, restrict};
 use super::list::List;
-use super::problem::{Payoffs, Start, Timetable, View};
-use super::tail;
+use super::problem::{Start, Timetable, View};
+use super::side::Side;
 use crate::Limit;
 use crate::arithmetic::linear::Solution;
 use crate::arithmetic::{Integer, Quotient};
@@ -63,9 +62,8 @@ impl<'a> Prepared<'a> {
         let ids: Vec<PlayerId> = game.player_ids().collect();
         let view = OnceLock::new();
         let follow = |player: PlayerId| {
-            let view = view.get_or_init(|| View::new(game, &list.profiles, &timetable, None));
+            let view = view.get_or_init(|| View::new(&list.problem(None), &timetable));
             Followed::new(list, view, &timetable, (player, endings.get(player.0)), budget)
-                .ok_or_else(|| budget.reason())
         };
         let deviate = |player: PlayerId| {
             let keep = budget.memory / (4 * ids.len());
@@ -143,26 +141,36 @@ impl<'a> Prepared<'a> {
     pub fn tail_values(&self, player: PlayerId) -> Option<TailValues> {
         let deviator = &self.players[player.0].0;
         let step = deviator.timetable.tail()?;
-        let write = |solutions: &[Solution]| -> Vec<ClassValues> {
-            let class = |solution: &Solution| ClassValues {
-                denominator: exact(solution.denominator.to_string()),
-                numerators: solution.numerators.par_iter().map(|numerator| exact(numerator.to_string())).collect(),
-            };
-            solutions.iter().map(class).collect()
-        };
-        let followed = restrict(&self.followed[player.0].tail, &self.timetable, &deviator.timetable);
-        let steps = self.endings.get(player.0).map(|ending| ending.counts.clone());
-        Some(TailValues { step, followed: write(&followed), informed: write(&deviator.tail_values), steps })
+        let followed = restrict(&self.followed[player.0].tail, &self.timetable, &deviator.states);
+        Some(tail_values(step, [&followed, &deviator.tail_values], self.endings.get(player.0)))
+    }
+
+    /// By profile of positive weight, in floats and units of 2 to the power of `scale`: what a deviator who is told it
+    /// gains.
+    pub fn informed_gains(&self, player: PlayerId, scale: i64) -> Vec<f64> {
+        let (followed, informed) = (&self.followed[player.0].costs, &self.players[player.0].0);
+        let gain = |(&own, &told): (&usize, &usize)| followed[own].minus(&informed.costs[told]).to_float(scale);
+        self.view.class_of.iter().zip(&informed.view.class_of).map(gain).collect()
     }
 }
 
+/// A certificate's claims for the tail, from the followed and the informed solutions.
+pub fn tail_values(step: usize, solutions: [&[Solution]; 2], ending: Option<&Ending>) -> TailValues {
+    let class = |solution: &Solution| ClassValues {
+        denominator: exact(solution.denominator.to_string()),
+        numerators: solution.numerators.par_iter().map(|numerator| exact(numerator.to_string())).collect(),
+    };
+    let [followed, informed] = solutions.map(|own| own.iter().map(class).collect());
+    TailValues { step, followed, informed, steps: ending.map(|ending| ending.counts.clone()) }
+}
+
 /// A proof that has a finding's claims, and nothing yet to support them.
-pub fn claim(Finding { value, value_error, gap }: &Finding) -> PlayerProof {
+pub fn claim(Finding { value, value_error, gap, worst }: &Finding) -> PlayerProof {
     let lower = exact(fraction(&gap.lower));
     let upper = if gap.is_exact() { lower.clone() } else { exact(fraction(&gap.upper)) };
     let value_error = (!value_error.is_zero()).then(|| exact(fraction(value_error)));
     let (value, gap) = (exact(fraction(value)), Bounds { lower, upper });
-    PlayerProof { value, value_error, gap, tail: None, estimate: None, plan: None, proof: None }
+    PlayerProof { value, value_error, gap, worst: *worst, tail: None, estimate: None, plan: None, proof: None }
 }
 
 /// A number that this crate has written.
@@ -177,18 +185,14 @@ impl Followed {
         timetable: &Timetable,
         (player, ending): (PlayerId, Option<&Ending>),
         budget: &Budget,
-    ) -> Option<Self> {
-        let game = list.game;
-        let payoffs: Vec<Payoffs> = view.stages().iter().map(|stage| Payoffs::new(game, stage, player)).collect();
-        let induction = Induction { view, timetable, payoffs: &payoffs, scale: cost_scale(list, player, ending) };
-        let tail = match timetable.tail() {
-            Some(step) => Some(tail::solve(&induction, step, ending, &|| budget.abandoned().is_some())?),
-            None => None,
-        };
-        let first = induction.run(tail.as_deref().map(Values::from_solutions), |_, _| budget.abandoned().is_none())?;
-        Some(Self {
-            costs: Start::new(game, timetable.at(0)).costs(&first, view.stage(0).classes()),
-            tail: tail.unwrap_or_default(),
+    ) -> Result<Self, Limit> {
+        let problem = list.problem(None);
+        let side = Side::new((list, &problem), (view, timetable), (player, ending), budget)?;
+        let first = side.induction().run(side.last_values(), |_, _| budget.abandoned().is_none());
+        let start = Start::new(list.game, problem.prompts, timetable.at(0));
+        Ok(Self {
+            costs: start.costs(&first.ok_or_else(|| budget.reason())?, view.stage(0).classes()),
+            tail: side.tail,
         })
     }
 }

@@ -1,9 +1,11 @@
 //! Exact values over an infinite horizon, against each class's tail on its own.
 //!
 //! Floats propose a policy, its linear system is solved exactly, and an exact Bellman step either
-//! confirms it or names a better one. So floats only decide how soon this ends.
+//! confirms it or names a better one. So floats only decide how soon this ends. The system has one unknown for each
+//! state, which is the sum of its places' values.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
@@ -21,14 +23,14 @@ pub fn solve(
     ending: Option<&Ending>,
     stop: &(dyn Fn() -> bool + Sync),
 ) -> Option<Vec<Solution>> {
-    let tails = Tails { induction, tail, ending };
+    let tails = Tails::new(induction, tail, ending);
     let classes = induction.view.stage(tail).classes();
-    let solve = |class: usize, policy: &[usize]| linear::solve(&tails.system(class, policy), stop);
+    let solve = |class: usize, policy: &[usize]| Some(tails.padded(linear::solve(&tails.system(class, policy), stop)?));
     let mut policies: Vec<Vec<usize>> = (0..classes).into_par_iter().map(|class| tails.propose(class)).collect();
     let mut solutions: Vec<Solution> =
         policies.par_iter().enumerate().map(|(class, policy)| solve(class, policy)).collect::<Option<_>>()?;
     loop {
-        let (_, advantages) = induction.back_up(tail, Some(&Values::from_solutions(&solutions)));
+        let (values, advantages) = induction.back_up(tail, Some(&Values::from_solutions(&solutions)));
         let improve = |(class, (policy, solution)): (usize, (&mut Vec<usize>, &mut Solution))| {
             let before = policy.clone();
             for (slot, action) in policy.iter_mut().enumerate().filter(|(slot, _)| !tails.rests(class, *slot)) {
@@ -43,7 +45,12 @@ pub fn solve(
         let changed: Vec<bool> =
             policies.par_iter_mut().zip(&mut solutions).enumerate().map(improve).collect::<Option<_>>()?;
         if !changed.contains(&true) {
-            return Some(solutions);
+            let is_padded = tails.states.len() < tails.unknowns.len();
+            return Some(if is_padded {
+                (0..classes).map(|class| tails.by_place(&values, class)).collect()
+            } else {
+                solutions
+            });
         }
     }
 }
@@ -52,13 +59,46 @@ struct Tails<'a> {
     induction: &'a Induction<'a>,
     tail: usize,
     ending: Option<&'a Ending>,
+    /// The slots of each state.
+    states: Vec<Range<usize>>,
+    /// By slot: the position of its state, if it is that state's first slot.
+    unknowns: Vec<Option<usize>>,
 }
 
-impl Tails<'_> {
+impl<'a> Tails<'a> {
+    fn new(induction: &'a Induction<'a>, tail: usize, ending: Option<&'a Ending>) -> Self {
+        let mut tails = Self { induction, tail, ending, states: Vec::new(), unknowns: Vec::new() };
+        let prompts: Vec<usize> = tails.places().map(|(spot, _)| spot.scene.prompt.unwrap_or(0)).collect();
+        for (slot, prompt) in prompts.into_iter().enumerate() {
+            tails.unknowns.push((prompt == 0).then_some(tails.states.len()));
+            match tails.states.last_mut() {
+                Some(slots) if prompt > 0 => slots.end += 1,
+                _ => tails.states.push(slot..slot + 1),
+            }
+        }
+        tails
+    }
+
     fn rests(&self, class: usize, slot: usize) -> bool {
         let Induction { view, timetable, .. } = self.induction;
-        let (profile, state) = (view.stage(self.tail).members[class], timetable.at(self.tail).states[slot]);
-        self.ending.is_some_and(|ending| ending.of_profile(profile)[state.0] == 0)
+        let stage = view.stage(self.tail);
+        let state = stage.spots[stage.reach.slot(timetable.at(self.tail).states[slot])].scene.state;
+        self.ending.is_some_and(|ending| ending.of_profile(stage.members[class])[state.0] == 0)
+    }
+
+    /// A solution by slot, with each state's whole value at its first. A step sees only the sum over a state's slots.
+    fn padded(&self, mut solution: Solution) -> Solution {
+        let take = |unknown: &Option<usize>| unknown.map(|own| std::mem::take(&mut solution.numerators[own]));
+        let numerators = self.unknowns.iter().map(take).map(Option::unwrap_or_default).collect();
+        Solution { numerators, denominator: solution.denominator }
+    }
+
+    /// Each slot's own value, from one step over the padded solutions.
+    fn by_place(&self, values: &Values, class: usize) -> Solution {
+        let mut solution = values.solution(class);
+        let resting = solution.numerators.iter_mut().enumerate().filter(|(slot, _)| self.rests(class, *slot));
+        resting.for_each(|(_, numerator)| *numerator = Integer::default());
+        solution
     }
 
     /// Each slot's signals, and its cells by action.
@@ -119,17 +159,21 @@ impl Tails<'_> {
     fn system(&self, class: usize, policy: &[usize]) -> Vec<Equation> {
         let (reach, (denominator, scale)) = (self.induction.timetable.at(self.tail), self.denominators(class));
         let diagonal = &Integer::from_limbs(denominator) * &Integer::from_limbs(scale);
-        let equation = |(slot, (spot, cells)): (usize, (&Spot, &[Vec<Cell>]))| {
-            if self.rests(class, slot) {
-                return Equation { terms: vec![(slot, 1_u64.into())], constant: Integer::default() };
+        let places: Vec<_> = self.places().collect();
+        let equation = |(unknown, slots): (usize, &Range<usize>)| {
+            if self.rests(class, slots.start) {
+                return Equation { terms: vec![(unknown, 1_u64.into())], constant: Integer::default() };
             }
-            let (mut terms, mut constant) = (BTreeMap::from([(slot, diagonal.clone())]), Integer::default());
-            for (signal, cell) in cells[policy[slot]].iter().enumerate() {
-                let chance = Integer::from_limbs(spot.chance(class, signal));
-                constant += &(&chance * &cell.signed_cost());
-                for (next, own) in &cell.next {
-                    *terms.entry(reach.slot(*next)).or_default() +=
-                        &(&chance * &Integer::from_limbs(own.limbs())).negated_if(true);
+            let (mut terms, mut constant) = (BTreeMap::from([(unknown, diagonal.clone())]), Integer::default());
+            for (&(spot, cells), &action) in places[slots.clone()].iter().zip(&policy[slots.clone()]) {
+                for (signal, cell) in cells[action].iter().enumerate() {
+                    let chance = Integer::from_limbs(spot.chance(class, signal));
+                    constant += &(&chance * &cell.signed_cost());
+                    for (next, own) in &cell.next {
+                        let Some(next) = self.unknowns[reach.slot(*next)] else { continue };
+                        *terms.entry(next).or_default() +=
+                            &(&chance * &Integer::from_limbs(own.limbs())).negated_if(true);
+                    }
                 }
             }
             // The denominator is common to all states, so one equation often needs much less of it.
@@ -140,6 +184,6 @@ impl Tails<'_> {
                 .map(|(unknown, coefficient)| (unknown, &coefficient / &common));
             Equation { terms: terms.collect(), constant: &constant / &common }
         };
-        self.places().enumerate().map(equation).collect()
+        self.states.iter().enumerate().map(equation).collect()
     }
 }

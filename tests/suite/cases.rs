@@ -39,6 +39,49 @@ impl Case {
         let units = *[1, 2, 3, 10, 97, 1000].choose(&mut rng).unwrap();
         Draw { rng, units }.case(horizon)
     }
+
+    /// The same case, with joint tables and mixtures in place of about half of its rows. Equal rows get equal draws, so
+    /// shared tails stay shared.
+    pub fn correlated(mut self) -> Self {
+        for profile in self.list.as_array_mut().unwrap() {
+            let Value::Object(fields) = profile else { panic!("a profile is an object") };
+            let rules = fields.iter_mut().flat_map(|(key, value)| match (key.as_str(), value) {
+                ("layers", Value::Array(rules)) => rules.iter_mut().collect(),
+                ("tail", rule) => vec![rule],
+                _ => Vec::new(),
+            });
+            for rule in rules {
+                let entries: Vec<&mut Value> = match rule {
+                    Value::Array(entries) => entries.iter_mut().collect(),
+                    Value::Object(entries) => entries.values_mut().collect(),
+                    _ => Vec::new(),
+                };
+                entries.into_iter().for_each(correlate);
+            }
+        }
+        self
+    }
+
+    /// The same case, with its first profile alone.
+    pub fn single(self) -> Self {
+        Self { list: json!([self.list[0]]), ..self }
+    }
+}
+
+fn correlate(rows: &mut Value) {
+    let seed = rows.to_string().bytes().fold(7_u64, |seed, byte| seed.wrapping_mul(1_000_003) ^ u64::from(byte));
+    let counts: Vec<usize> = rows.as_array().unwrap().iter().map(|row| row.as_array().unwrap().len()).collect();
+    let mut draw = Draw { rng: ChaCha8Rng::seed_from_u64(seed), units: [2, 6, 50][seed as usize % 3] };
+    if draw.chance(0.3) {
+        let mut entries = draw.row(counts.iter().product());
+        for &count in counts.iter().rev() {
+            entries = entries.chunks(count).map(Value::from).collect();
+        }
+        *rows = json!({"joint": entries[0]});
+    } else if draw.chance(0.4) {
+        let mut part = |weight: &str| json!({"weight": weight, "rows": counts.iter().map(|&count| draw.row(count)).collect::<Value>()});
+        *rows = json!({"mixture": [{"rows": rows}, part("3"), part("1/3")]});
+    }
 }
 
 struct Draw {

@@ -10,7 +10,7 @@ const ROWS: [&str; 12] = [
     "numbers files threads arithmetic",
     "outcome formats cost_scale truncation",
     "verify solve",
-    "explain learn reduce",
+    "explain learn reduce response thin",
     "audit",
     "experiments",
     "report",

@@ -13,6 +13,7 @@ mod explain;
 mod extract;
 mod files;
 mod infinite;
+mod kinds;
 mod large;
 mod layout;
 mod learn;

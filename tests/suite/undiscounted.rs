@@ -11,7 +11,7 @@ use crate::sandbox::{Sandbox, number};
 
 /// The game in which a discount is instead a chance of going on. Play otherwise goes to a new state, where nothing is
 /// paid and nothing can be learnt, and then ends or stays. Every value and gap is the same.
-fn with_chance_of_ending(case: &Case, stays: bool) -> Case {
+pub fn with_chance_of_ending(case: &Case, stays: bool) -> Case {
     fn change(next: &mut Value, discount: &Rational) {
         let chances: Vec<(String, Rational)> = match next {
             Value::Array(parts) => return parts.iter_mut().for_each(|part| change(part, discount)),

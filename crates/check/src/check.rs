@@ -13,7 +13,7 @@ use crate::rules::claim::Proved;
 use crate::rules::header;
 
 /// Verifies a certificate on all cores, and returns its claims, one per player. Each player's proof may take
-/// `max_work` units of work.
+/// `max_work` units of work. The certificate says which kind of deviation the claims are about, and from where.
 pub fn check(
     game: &Game,
     profiles: &Profiles,
@@ -42,7 +42,8 @@ pub fn check_on_threads(
             None => header::check(game, profiles, certificate).map(|()| None),
             Some(player) => {
                 let own = &certificate.players[player];
-                let seat = Seat::new(game, &played, PlayerId(player), own.tail_step().map(Step));
+                let seat =
+                    Seat::new(game, &played, PlayerId(player), certificate.question(), own.tail_step().map(Step));
                 proof::check(seat, own, &meters[player]).map(Some)
             }
         };

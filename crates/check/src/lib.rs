@@ -1,7 +1,7 @@
 //! The certificate format of gapcert, and its checker.
 //!
 //! This crate is trusted. It cannot import the solver, and computes in integers alone. Read it beside the
-//! specification, `docs/certificates.md` and `docs/estimates.md`, in this order:
+//! specification, `docs/certificates.md`, `docs/estimates.md` and `docs/questions.md`, in this order:
 //!
 //! | module | job |
 //! | --- | --- |
@@ -33,7 +33,7 @@ mod proof;
 mod rejection;
 mod rules;
 
-pub use certificate::Certificate;
+pub use certificate::{Certificate, Deviations};
 pub use check::check;
 #[doc(hidden)]
 pub use check::check_on_threads;

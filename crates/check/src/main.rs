@@ -5,14 +5,16 @@
 use std::io::{Read, Write};
 use std::process::ExitCode;
 
-use gapcert_check::{Certificate, Failure, check, default_work};
+use gapcert_check::certificate::Question;
+use gapcert_check::{Certificate, Deviations, Failure, check, default_work};
 use gapcert_model::number::{Number, brief};
-use gapcert_model::{Game, Profiles, Rational, ReadOptions, limits, quoted};
+use gapcert_model::{Game, Profiles, Rational, ReadOptions, StateId, limits, quoted};
 use num_traits::Zero;
 
 const USAGE: &str = "usage: gapcert-check GAME PROFILES CERT [--epsilon E] [--max-work UNITS] [--first N]
-                     [--strict] [--sum-tolerance X] [--fill-missing]
-exit codes: 0 valid, 1 invalid or the gap exceeds E, 2 bad input, 3 valid but E is not settled";
+                     [--strict] [--sum-tolerance X] [--fill-missing] [--redraw]
+                     [--deviations markov|states|history|swap] [--perfect]
+exit codes: 0 valid, 1 invalid or the gap exceeds E, 2 bad input or another question, 3 valid but E is not settled";
 
 fn main() -> ExitCode {
     let (code, report) = run().unwrap_or_else(|error| (2, format!("error: {error}")));
@@ -26,6 +28,7 @@ fn main() -> ExitCode {
 fn run() -> Result<(u8, String), String> {
     let (mut paths, mut options, mut epsilon, mut work, mut first) =
         (Vec::new(), ReadOptions::default(), None, default_work(), None);
+    let (mut deviations, mut perfect, mut redraw) = (None, false, false);
     let mut words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
     while let Some(word) = words.next() {
         let mut number = || {
@@ -43,6 +46,12 @@ fn run() -> Result<(u8, String), String> {
             "--sum-tolerance" => options.sum_tolerance = number()?,
             "--strict" => options.strict = true,
             "--fill-missing" => options.fill_missing = true,
+            "--redraw" => redraw = true,
+            "--perfect" => perfect = true,
+            "--deviations" => {
+                let kind = Deviations::from_word(&words.next().unwrap_or_default());
+                deviations = Some(kind.ok_or("--deviations: expected markov, states, history or swap")?);
+            }
             flag if flag.starts_with("--") => return Err(format!("unknown flag {flag}\n{USAGE}")),
             _ => paths.push(word),
         }
@@ -52,7 +61,13 @@ fn run() -> Result<(u8, String), String> {
     let list =
         Profiles::from_json(&game, &read(profiles)?, &options).map_err(|error| format!("{profiles}: {error}"))?;
     let list = list.prefix(first.unwrap_or(list.count())).map_err(|error| format!("{profiles}: {error}"))?;
-    let certificate = Certificate::from_json(&read(certificate)?).map_err(|error| format!("{certificate}: {error}"))?;
+    let list = if redraw { list.redrawn(&game).map_err(|error| format!("{profiles}: {error}"))? } else { list };
+    let name = certificate;
+    let certificate = Certificate::from_json(&read(name)?).map_err(|error| format!("{name}: {error}"))?;
+    let (asked, question) = (Question { deviations: deviations.unwrap_or_default(), perfect }, certificate.question());
+    if (epsilon.is_some() || deviations.is_some() || perfect) && asked != question {
+        return Err(format!("{name} is about {question}, not {asked}{}", gapcert_hints::OTHER_QUESTION));
+    }
     let proved = match check(&game, &list, &certificate, work) {
         Ok(proved) => proved,
         Err(Failure::Rejected(rejection)) => return Ok((1, format!("invalid: {rejection}"))),
@@ -63,22 +78,28 @@ fn run() -> Result<(u8, String), String> {
     let (repaired, filled) = (game.repairs().rows + list.repairs().rows, list.repairs().filled_rows);
     let (players, count) = (proved.len(), list.count());
     let mut report = format!(
-        "valid: players {players}, horizon {horizon}, profiles {count}, repaired rows {repaired}, filled rows {filled}"
+        "valid: players {players}, horizon {horizon}, profiles {count}, repaired rows {repaired}, filled rows {filled}\n\
+         question: {question}"
     );
     for (name, claim) in game.player_names().into_iter().zip(&proved) {
         let [value, lower, upper] = [&claim.value, &claim.lower, &claim.upper].map(brief);
         let error =
             if claim.value_error.is_zero() { String::new() } else { format!(" ± {}", brief(&claim.value_error)) };
         report += &format!("\n{}: value {value}{error}, gap from {lower} to {upper}", quoted(name));
+        if let Some((step, state)) = claim.worst {
+            report +=
+                &format!(", worst at step {}, state {}", step + 1, quoted(&game.state_name(step, StateId(state))));
+        }
     }
     let Some(epsilon) = epsilon else { return Ok((0, report)) };
+    let about = if question == Question::default() { String::new() } else { format!(", against {question}") };
     let exceeds = |bound: &Rational| bound.numer() * epsilon.denom() > epsilon.numer() * bound.denom();
     Ok(if proved.iter().any(|claim| exceeds(&claim.lower)) {
-        (1, format!("{report}\nrefuted: the gap exceeds {epsilon}"))
+        (1, format!("{report}\nrefuted: the gap exceeds {epsilon}{about}"))
     } else if proved.iter().any(|claim| exceeds(&claim.upper)) {
-        (3, format!("{report}\nundecided: the bounds do not settle {epsilon}"))
+        (3, format!("{report}\nundecided: the bounds do not settle {epsilon}{about}"))
     } else {
-        (0, format!("{report}\ncertified: the gap is at most {epsilon}"))
+        (0, format!("{report}\ncertified: the gap is at most {epsilon}{about}"))
     })
 }
 

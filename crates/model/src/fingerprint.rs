@@ -5,7 +5,9 @@ use num_bigint::BigInt;
 use num_traits::Signed;
 
 use crate::packed::{MoveTable, Outcome, Stored, Tables};
-use crate::{Distribution, Game, Objective, PlayerId, Profiles, Rational, Rule, State, StateId, Table, Tail};
+use crate::{
+    Distribution, Game, Objective, PlayerId, Profiles, Rational, Row, Rows, Rule, State, StateId, Table, Tail,
+};
 
 struct Fingerprint {
     state: u64,
@@ -167,6 +169,17 @@ impl Fingerprint {
 
     fn rule(&mut self, rule: &Rule) {
         rule.entries().iter().for_each(|entry| self.magnitude(entry.limbs().iter().copied()));
+        for (state, draw) in rule.draws() {
+            self.count(state.0);
+            self.count(draw.parts().len());
+            self.chances(&draw.chances());
+            draw.parts().iter().flat_map(Rows::all).for_each(|row| self.chances(&row));
+        }
+    }
+
+    fn chances(&mut self, row: &Row<'_>) {
+        self.magnitude(row.denominator().limbs().iter().copied());
+        (0..row.actions()).for_each(|action| self.magnitude(row.numerator(action).limbs().iter().copied()));
     }
 }
 

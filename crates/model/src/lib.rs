@@ -22,9 +22,12 @@ pub mod limits;
 pub mod number;
 #[doc(hidden)]
 pub mod packed;
+mod play;
 mod profiles;
 mod reading;
+mod redraw;
 mod row;
+mod rule;
 mod state;
 mod table;
 
@@ -35,14 +38,18 @@ pub use game::{GameSpec, Settings, Timeline};
 #[doc(hidden)]
 pub use gapcert_hints::quoted;
 pub use number::Rational;
+#[doc(hidden)]
+pub use play::{Blend, Draw, Play, Rows, whole_weights};
 pub use profiles::Profiles;
 #[doc(hidden)]
-pub use profiles::{Profile, Rule, RuleBuilder, Tail};
+pub use profiles::{Profile, Tail};
 pub use reading::{ReadOptions, Repairs};
 #[doc(hidden)]
 pub use reading::{Reading, Remarks};
 #[doc(hidden)]
 pub use row::{Natural, Row};
+#[doc(hidden)]
+pub use rule::{Rule, RuleBuilder};
 #[doc(hidden)]
 pub use state::{Actions, Distribution, Player, PlayerId, State, StateId};
 #[doc(hidden)]

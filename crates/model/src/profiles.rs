@@ -1,175 +1,10 @@
-//! Weighted lists of product Markov profiles.
-
-use std::sync::Arc;
+//! Weighted lists of Markov profiles.
 
 use num_traits::{Signed, Zero};
 
-use crate::decimal::{Decimal, POWERS_OF_TEN, fifth};
 use crate::game::check_joint_actions;
-use crate::number::{Number, brief};
-use crate::packed::Outline;
-use crate::{Game, Natural, PlayerId, Problem, Rational, Reading, Remarks, Repairs, Row, StateId, limits, quoted};
-
-/// One distribution per state and player, for one step. [`RuleBuilder`] makes one.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[doc(hidden)]
-pub struct Rule {
-    players: usize,
-    /// Where each row starts in `entries`, and where the last one ends.
-    starts: Arc<[usize]>,
-    /// Each row's denominator, then its numerators.
-    entries: Arc<Vec<Natural>>,
-}
-
-#[doc(hidden)]
-impl Rule {
-    #[inline]
-    pub fn row(&self, state: StateId, player: PlayerId) -> Row<'_> {
-        let index = state.0 * self.players + player.0;
-        Row::listed(&self.entries[self.starts[index]..self.starts[index + 1]])
-    }
-
-    pub(crate) fn entries(&self) -> &[Natural] {
-        &self.entries
-    }
-
-    fn fits(&self, outline: &Outline) -> bool {
-        let widths = outline.state_ids().flat_map(|state| outline.counts(state).iter().map(|count| count + 1));
-        self.players == outline.shapes()[0].len() && widths.eq(self.starts.windows(2).map(|pair| pair[1] - pair[0]))
-    }
-}
-
-/// Builds rules for one list of states, row by row: each state in turn, and within it each player.
-#[derive(Debug)]
-#[doc(hidden)]
-pub struct RuleBuilder {
-    players: usize,
-    starts: Arc<[usize]>,
-    entries: Vec<Natural>,
-    /// The first row that this builder adds, and the next.
-    first_row: usize,
-    rows: usize,
-}
-
-#[doc(hidden)]
-impl RuleBuilder {
-    pub fn new(outline: &Outline) -> Self {
-        let mut starts = vec![0];
-        for count in outline.state_ids().flat_map(|state| outline.counts(state)) {
-            starts.push(starts[starts.len() - 1] + count + 1);
-        }
-        let players = outline.shapes().first().map_or(0, Vec::len);
-        Self { players, starts: starts.into(), entries: Vec::new(), first_row: 0, rows: 0 }
-    }
-
-    /// A builder of the rows of some states alone. [`Self::append`] takes them.
-    #[must_use]
-    pub fn part(&self, states: std::ops::Range<usize>) -> Self {
-        let first_row = states.start * self.players;
-        let entries = Vec::with_capacity(self.starts[states.end * self.players] - self.starts[first_row]);
-        Self { players: self.players, starts: Arc::clone(&self.starts), entries, first_row, rows: first_row }
-    }
-
-    /// Adds the rows of a part. Panics unless they are the next ones.
-    pub fn append(&mut self, mut part: Self) {
-        assert!(Arc::ptr_eq(&self.starts, &part.starts) && part.first_row == self.rows, "parts come in order");
-        if self.entries.is_empty() {
-            self.entries = part.entries;
-            self.entries.reserve_exact(self.starts[self.starts.len() - 1] - self.entries.len());
-        } else {
-            self.entries.append(&mut part.entries);
-        }
-        self.rows = part.rows;
-    }
-
-    /// Repairs and adds the next row, if [`Reading::repair_decimals`] takes it. Otherwise it returns false, and
-    /// has changed nothing.
-    pub fn push_decimals(&mut self, row: &mut [Decimal], reading: &mut Reading) -> bool {
-        if row.len() != self.actions() || !reading.repair_decimals(row) {
-            return false;
-        }
-        // No entry is negative or above 1, so no numerator passes the denominator, a power of ten. The row is put
-        // in lowest terms by counting the 2s and 5s that all numerators share with that.
-        let places = row.iter().map(|entry| entry.places()).max().unwrap_or(0);
-        let numerator = |entry: &Decimal| entry.digits().unsigned_abs() * POWERS_OF_TEN[places - entry.places()];
-        let (mut twos, mut fives) = (places, places);
-        for entry in row.iter().filter(|&&entry| entry != Decimal::ZERO) {
-            let (mut digits, padding) = (entry.digits().unsigned_abs(), places - entry.places());
-            twos = twos.min(digits.trailing_zeros() as usize + padding);
-            let mut own_fives = padding;
-            while own_fives < fives
-                && let Some(fifth) = fifth(digits)
-            {
-                (digits, own_fives) = (fifth, own_fives + 1);
-            }
-            fives = fives.min(own_fives);
-        }
-        let reduced = |number: u128| match fives {
-            0 => Natural::new(number >> twos),
-            _ => Natural::new((number >> twos) / (POWERS_OF_TEN[fives] >> fives)),
-        };
-        self.entries.push(reduced(POWERS_OF_TEN[places]));
-        self.entries.extend(row.iter().map(numerator).map(reduced));
-        self.rows += 1;
-        true
-    }
-
-    fn actions(&self) -> usize {
-        self.starts[self.rows + 1] - self.starts[self.rows] - 1
-    }
-
-    /// Adds the next row, repaired. An empty one is missing. A refused row leaves the rule unfinished.
-    pub fn push(&mut self, row: &[Number], reading: &mut Reading) -> Result<(), Problem> {
-        let actions = self.actions();
-        if !row.is_empty() && row.len() != actions {
-            self.skip();
-            return Err(Problem::new(format!(
-                "expected {actions} probabilities, one per action, found {}; the order of axes is state, player, action",
-                row.len()
-            )));
-        }
-        let outcome = if row.iter().all(Number::is_zero) {
-            reading.fill(actions, row.is_empty()).map(|()| self.extend_with(&Row::uniform(actions)))
-        } else {
-            reading.row(row, &mut self.entries)
-        };
-        self.rows += 1;
-        outcome
-    }
-
-    /// Adds a row of another rule. Panics if it has the wrong number of actions.
-    pub fn push_row(&mut self, row: &Row<'_>) {
-        assert_eq!(row.actions(), self.actions(), "a row must match its state's actions");
-        self.extend_with(row);
-        self.rows += 1;
-    }
-
-    /// Adds the uniform row.
-    pub fn push_uniform(&mut self) {
-        self.push_row(&Row::uniform(self.actions()));
-    }
-
-    /// Passes over a row that could not be read, which leaves the rule unfinished.
-    pub fn skip(&mut self) {
-        self.rows += 1;
-    }
-
-    fn extend_with(&mut self, row: &Row<'_>) {
-        self.entries.push(row.denominator().clone());
-        self.entries.extend((0..row.actions()).map(|action| row.numerator(action).clone()));
-    }
-
-    /// The rule, if every row was accepted. The builder is then ready for the next rule.
-    pub fn finish(&mut self) -> Option<Rule> {
-        let complete = self.first_row == 0 && self.starts.last() == Some(&self.entries.len());
-        let mut entries = std::mem::take(&mut self.entries);
-        entries.shrink_to_fit();
-        // The next rule is as long as this one, and most rules are short.
-        self.entries.reserve_exact(entries.len().min(1 << 10));
-        self.rows = 0;
-        complete.then(|| Rule { players: self.players, starts: Arc::clone(&self.starts), entries: Arc::new(entries) })
-    }
-}
+use crate::number::brief;
+use crate::{Draw, Game, Play, PlayerId, Problem, Rational, Remarks, Repairs, Row, Rule, StateId, limits, quoted};
 
 /// What a profile plays after its listed layers.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -179,7 +14,7 @@ pub enum Tail {
     Rule(Rule),
 }
 
-/// One product Markov policy, with its weight in the list.
+/// One Markov policy for all players, with its weight in the list.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[doc(hidden)]
 pub struct Profile {
@@ -200,6 +35,24 @@ impl Profile {
         })
     }
 
+    /// The correlated draw at a step and state, or `None` if the players draw independently there.
+    #[inline]
+    pub fn draw(&self, step: usize, state: StateId) -> Option<&Draw> {
+        self.rule(step)?.draw(state)
+    }
+
+    /// What is played at a step and state, in either case.
+    pub fn play(&self, game: &Game, step: usize, state: StateId) -> Play<'_> {
+        let uniform = || game.outline(step).counts(state).iter().map(|&count| Row::uniform(count)).collect();
+        self.rule(step).map_or_else(|| Play::Mixture(Row::uniform(1), vec![uniform()]), |rule| rule.play(state))
+    }
+
+    /// Whether any step and state has a draw.
+    pub fn is_correlated(&self) -> bool {
+        (0..=self.layers.len()).filter_map(|step| self.rule(step)).any(|rule| rule.draws().next().is_some())
+    }
+
+    /// Panics at a state with a draw.
     #[inline]
     pub fn row(&self, game: &Game, step: usize, state: StateId, player: PlayerId) -> Row<'_> {
         match self.rule(step) {
@@ -231,7 +84,7 @@ impl Profile {
     }
 }
 
-/// A weighted list of product Markov profiles. One is drawn at the start and followed to the end.
+/// A weighted list of Markov profiles. One is drawn at the start and followed to the end.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Profiles {
     profiles: Vec<Profile>,
@@ -243,6 +96,11 @@ impl Profiles {
     /// How many profiles there are, those of weight 0 included. There is at least one.
     pub fn count(&self) -> usize {
         self.profiles.len()
+    }
+
+    /// Whether some profile has a `joint` table or a `mixture`, in place of independent rows.
+    pub fn is_correlated(&self) -> bool {
+        self.profiles.iter().any(Profile::is_correlated)
     }
 
     /// What reading changed.
@@ -279,7 +137,7 @@ impl Profiles {
         for (index, profile) in self.profiles.iter().enumerate() {
             profile.check(game).map_err(|problem| problem.within(format!("profile {}", index + 1)))?;
         }
-        // Players who affect nothing still show a deviator which profile is played, if their rows differ.
+        // Players who affect nothing still show a deviator which profile is played, if their play differs.
         let listed = self.profiles.iter().map(|profile| profile.layers.len()).max().unwrap_or(0);
         for step in 0..game.horizon().unwrap_or(usize::MAX).min(listed + 1) {
             if game.outline(step).shapes().iter().all(|counts| check_joint_actions(counts.iter().copied()).is_ok()) {
@@ -289,7 +147,11 @@ impl Profiles {
                 if check_joint_actions(state.actions.iter().map(|actions| actions.count())).is_ok() {
                     continue;
                 }
+                let draws = || self.profiles.iter().map(|profile| profile.draw(step, StateId(index)));
                 let matters = |player: &PlayerId| {
+                    if let Some(draw) = draws().flatten().next() {
+                        return player.0 < state.depth() || draws().any(|other| other != Some(draw));
+                    }
                     let mut rows = self.profiles.iter().map(|profile| profile.row(game, step, StateId(index), *player));
                     let first = rows.next();
                     player.0 < state.depth() || rows.any(|row| Some(row) != first)

@@ -22,6 +22,8 @@ pub struct ReadOptions {
     pub counts_from_one: Option<bool>,
     /// Refuse a file for which `load_game` or `load_profiles` would give a warning.
     pub deny_warnings: bool,
+    /// Read a list as one profile that draws its index afresh at every step, as `Profiles::redrawn` makes it.
+    pub redraw: bool,
 }
 
 impl Default for ReadOptions {
@@ -32,6 +34,7 @@ impl Default for ReadOptions {
             fill_missing: false,
             counts_from_one: None,
             deny_warnings: false,
+            redraw: false,
         }
     }
 }
@@ -268,11 +271,14 @@ impl Reading {
         Ok(())
     }
 
-    fn count_filled(&mut self, entries: usize) -> Result<(), Problem> {
+    /// Counts probabilities that the file stands for and does not list.
+    pub(crate) fn count_filled(&mut self, entries: usize) -> Result<(), Problem> {
         self.filled_entries += entries;
         if entries > 0 && self.filled_entries > limits::FILLED {
             let most = limits::FILLED;
-            return Err(Problem::new(format!("filling the missing rows passes the limit of {most} entries")));
+            return Err(Problem::new(format!(
+                "filling in what the file leaves out passes the limit of {most} entries"
+            )));
         }
         Ok(())
     }

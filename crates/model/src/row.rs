@@ -179,6 +179,21 @@ impl Width for BigInt {
     }
 }
 
+/// Refuses a row of so many entries whose common denominator has too many bits.
+#[inline]
+pub(crate) fn check_row_size(bits: u64, entries: usize) -> Result<(), Problem> {
+    // A digit is less than 10/3 bits.
+    if bits > (limits::DIGITS as u64 + u64::from(limits::EXPONENT)) * 10 / 3 {
+        let most = limits::DIGITS;
+        return Err(Problem::new(format!("the row's common denominator passes the limit of {most} digits")));
+    }
+    if bits.saturating_mul(entries as u64) > limits::ROW_BITS {
+        let most = limits::ROW_BITS;
+        return Err(Problem::new(format!("over its common denominator the row passes the limit of {most} bits")));
+    }
+    Ok(())
+}
+
 /// Repairs `entries` and appends the denominator and the numerators to `out`.
 ///
 /// Entries in [-1e-9, 0) become 0. Then, if the sum is within `tolerance` of 1, the first largest
@@ -196,14 +211,9 @@ pub(crate) fn repair<T: Width>(
         if denominator != common {
             common = (denominator.clone() / common.gcd(&denominator)).checked_mul(&common)?;
         }
-        if common.long_bits() > (limits::DIGITS as u64 + u64::from(limits::EXPONENT)) * 10 / 3 {
-            let most = limits::DIGITS;
-            return Some(Err(Problem::new(format!("the row's common denominator passes the limit of {most} digits"))));
+        if let Err(problem) = check_row_size(common.long_bits(), entries.len()) {
+            return Some(Err(problem));
         }
-    }
-    if common.long_bits().saturating_mul(entries.len() as u64) > limits::ROW_BITS {
-        let most = limits::ROW_BITS;
-        return Some(Err(Problem::new(format!("over its common denominator the row passes the limit of {most} bits"))));
     }
     let show = |numerator: &T| brief(&numerator.clone().over(common.clone()).to_rational());
     let (mut sum, mut change, mut largest) = (T::zero(), T::zero(), 0);

@@ -3,17 +3,19 @@
 //! A float is exact if reading it gives back the number: 1/10 is, and 1/3 is not. A row of floats is
 //! exact if reading it, with the usual repair, gives back the row.
 
-use gapcert_model::number::{Number, brief};
+use gapcert_model::number::{Number, brief, lowest_terms};
 use gapcert_model::packed::Tables;
 use gapcert_model::{
     Distribution, Game, Problem, Profile, Profiles, Rational, ReadOptions, Reading, StateId, Tail, advance, limits,
     quoted,
 };
+use num_bigint::BigUint;
 use num_traits::One;
 
 use super::Arrays;
 use super::array::{Array, Elements, Entry};
 use super::float::with_decimal;
+use super::joint::widest;
 use super::profiles::could_be_steps;
 use crate::arithmetic::to_float;
 use crate::formats::npz;
@@ -88,18 +90,20 @@ pub fn game_to_arrays(game: &Game, precision: Precision, sparse: bool) -> Result
     Ok(Exported { arrays, rounded: writer.rounded })
 }
 
-/// The arrays of a list. Profiles that list fewer layers than others have their tails written out.
+/// The arrays of a list. Profiles that list fewer layers than others have their tails written out. Correlated play
+/// makes every state a joint table.
 pub fn profiles_to_arrays(game: &Game, profiles: &Profiles, precision: Precision) -> Result<Exported, Problem> {
     profiles.check(game)?;
     let (mut writer, all) = (Writer::new(precision), profiles.all());
     let listed = all.iter().map(|profile| profile.layers.len()).max().unwrap_or(0);
-    let mut arrays = writer.policies(game, all, "policy", (listed > 0).then_some(listed))?;
+    let write = if profiles.is_correlated() { Writer::tables } else { Writer::policies };
+    let mut arrays = write(&mut writer, game, all, "policy", (listed > 0).then_some(listed))?;
     if listed > 0 && game.horizon() != Some(listed) {
         if all.iter().all(|profile| profile.tail == Some(Tail::Uniform)) {
             let letters = "uniform".chars().flat_map(|letter| u32::from(letter).to_le_bytes()).collect();
             arrays.push(("tail".into(), Array::packed("<U7", Vec::new(), false, letters)?));
         } else {
-            arrays.extend(writer.policies(game, all, "tail", None)?);
+            arrays.extend(write(&mut writer, game, all, "tail", None)?);
         }
     }
     // Weights also show that the first axis is not the step.
@@ -112,13 +116,6 @@ pub fn profiles_to_arrays(game: &Game, profiles: &Profiles, precision: Precision
         arrays.push(("weights".into(), weights));
     }
     Ok(Exported { arrays, rounded: writer.rounded })
-}
-
-/// The most states of a step, and each player's most actions.
-fn widest(game: &Game) -> (usize, Vec<usize>) {
-    let shapes = || game.outlines().iter().flat_map(|outline| outline.shapes());
-    let states = game.outlines().iter().map(|outline| outline.states()).max().unwrap_or(0);
-    (states, game.player_ids().map(|player| shapes().map(|counts| counts[player.0]).max().unwrap_or(0)).collect())
 }
 
 /// The arrays of a game's transitions. Without `states`, the chances are dense.
@@ -211,20 +208,40 @@ impl Writer {
                         let row = profile.row(game, step, StateId(state), player);
                         let row: Vec<_> = (0..row.actions()).map(|at| (StateId(at), row.probability(at))).collect();
                         let at = array.view().below(&[index, step][..array.shape().len() - 2]).at(state).offset;
-                        self.row(&mut array, at, &row).map_err(|problem| {
-                            problem.within(format!(
-                                "profile {}, step {}, state {}",
-                                index + 1,
-                                step + 1,
-                                quoted(&game.state_name(step, StateId(state)))
-                            ))
-                        })?;
+                        self.row(&mut array, at, &row)
+                            .map_err(|problem| in_list(problem, game, [index, step, state]))?;
                     }
                 }
             }
             arrays.push((format!("{stem}_{}", player.0), array));
         }
         Ok(arrays)
+    }
+
+    /// The same as one array of joint tables.
+    fn tables(&mut self, game: &Game, all: &[Profile], stem: &str, steps: Option<usize>) -> Result<Arrays, Problem> {
+        let steps = steps.or((!game.is_stationary()).then_some(game.outlines().len()));
+        let (states, actions) = widest(game);
+        let mut array =
+            self.blank([all.len()].into_iter().chain(steps).chain([states]).chain(actions).collect(), f64::NAN)?;
+        for (index, profile) in all.iter().enumerate() {
+            for step in steps.map_or(profile.layers.len()..profile.layers.len() + 1, |steps| 0..steps) {
+                for state in game.outline(step).state_ids() {
+                    let place = |problem: Problem| in_list(problem, game, [index, step, state.0]);
+                    let (table, counts) =
+                        (profile.play(game, step, state).table().map_err(place)?, game.outline(step).counts(state));
+                    let view = array.view().below(&[index, step][..1 + usize::from(steps.is_some())]).at(state.0);
+                    let (total, mut joint, mut row) =
+                        (table.iter().sum::<BigUint>(), vec![0; counts.len()], Vec::new());
+                    for numerator in table {
+                        row.push((StateId(view.below(&joint).offset), lowest_terms(numerator.into(), total.clone())));
+                        advance(&mut joint, counts);
+                    }
+                    self.row(&mut array, 0, &row).map_err(place)?;
+                }
+            }
+        }
+        Ok(vec![(format!("joint_{stem}"), array)])
     }
 
     fn number(&mut self, array: &mut Array, at: usize, value: &Rational) -> Result<(), Problem> {
@@ -296,6 +313,11 @@ impl Writer {
         };
         Err(Problem::new(format!("{} {cause}", brief(value))))
     }
+}
+
+fn in_list(problem: Problem, game: &Game, [profile, step, state]: [usize; 3]) -> Problem {
+    let state = quoted(&game.state_name(step, StateId(state))).to_string();
+    problem.within(format!("profile {}, step {}, state {state}", profile + 1, step + 1))
 }
 
 fn stands_for(float: f64, value: &Rational) -> bool {

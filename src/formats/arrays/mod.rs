@@ -6,6 +6,7 @@ mod axes;
 mod export;
 mod float;
 mod game;
+pub(super) mod joint;
 mod parts;
 mod payoffs;
 mod profiles;
@@ -42,7 +43,8 @@ pub(crate) fn is_game_key(name: &str) -> bool {
 /// Whether an array belongs to a list.
 pub(crate) fn is_list_key(name: &str) -> bool {
     let player = name.strip_prefix("policy_").or(name.strip_prefix("tail_"));
-    matches!(name, "weights" | "tail") || player.is_some_and(|player| player.parse::<usize>().is_ok())
+    matches!(name, "weights" | "tail" | "joint_policy" | "joint_tail")
+        || player.is_some_and(|player| player.parse::<usize>().is_ok())
 }
 
 fn find<'a>(arrays: &'a [(String, Array)], name: &str) -> Option<&'a Array> {

@@ -11,13 +11,15 @@ use gapcert_model::{
 use num_traits::One;
 
 use super::array::{Array, View};
+use super::joint::{self, Joint, widest};
 use super::parts::{blocks, in_parts};
 use super::{check_keys, check_numbers, find, is_game_key, is_list_key};
 use crate::formats::doubts::{Doubts, Positional};
 use crate::formats::swapped;
 use crate::threads;
 
-/// Reads `policy_0`, `policy_1`, …, with optional `weights`, and `tail` or `tail_0`, `tail_1`, ….
+/// Reads `policy_0`, `policy_1`, …, with optional `weights`, and `tail` or `tail_0`, `tail_1`, …. Correlated
+/// play has `joint_policy` and `joint_tail` in place of the numbered arrays.
 pub fn profiles_from_arrays(
     game: &Game,
     arrays: &[(String, Array)],
@@ -142,13 +144,20 @@ impl Parts<'_> {
         };
         // An array with no step axis gives the same rows at every step.
         let arrays = if step < self.steps { &self.policies } else { &self.tails };
+        let axes = 1 + if self.is_joint { game.players().len() } else { 1 };
         let by_player: Vec<Option<View<'_>>> = arrays
             .iter()
-            .map(|own| own.map(|own| own.view().below(&[profile, step][..own.shape().len() - 2])))
+            .map(|own| own.map(|own| own.view().below(&[profile, step][..own.shape().len() - axes])))
             .collect();
         let (outline, mut builder) = (game.outline(step), blank.part(states.clone()));
         let (mut decimals, mut numbers) = (Vec::new(), Vec::new());
         for state in states.clone().map(StateId) {
+            if let (true, [Some(own)]) = (self.is_joint, &by_player[..]) {
+                if let Err(problem) = joint::push_table(own.at(state.0), outline.counts(state), &mut builder, reading) {
+                    reading.note(place(problem.within(format!("state {}", quoted(&game.state_name(step, state))))))?;
+                }
+                continue;
+            }
             for ((player, own), &actions) in game.players().iter().zip(&by_player).zip(outline.counts(state)) {
                 let Some(entries) = own.map(|own| own.at(state.0)) else {
                     builder.push_uniform();
@@ -208,6 +217,8 @@ struct Parts<'a> {
     policies: Vec<Option<&'a Array>>,
     /// What each player plays after them, or nothing.
     tails: Vec<Option<&'a Array>>,
+    /// Whether each of those is one array of joint tables instead.
+    is_joint: bool,
     uniform: bool,
     has_step_axis: bool,
     count: usize,
@@ -223,7 +234,7 @@ impl<'a> Parts<'a> {
         }
         let all = |names: &[String]| -> Result<Vec<Option<&'a Array>>, Problem> {
             let found: Vec<_> = names.iter().map(|name| find(arrays, name)).collect();
-            let is_needed = |player: usize| most_actions(game, player) > 1 || found.iter().all(Option::is_none);
+            let is_needed = |player: usize| widest(game).1[player] > 1 || found.iter().all(Option::is_none);
             match (0..names.len()).find(|&player| found[player].is_none() && is_needed(player)) {
                 None => Ok(found),
                 Some(player) => Err(Problem::new(format!(
@@ -234,19 +245,27 @@ impl<'a> Parts<'a> {
             }
         };
         let known: Vec<_> = policy_names.iter().chain(&tail_names).map(String::as_str).collect();
+        let joint = Joint::of(game, arrays)?;
         if find(arrays, "policy_1").is_some() {
             // Counting from 1 is better told by the array that it lacks.
             all(&policy_names)?;
         }
-        check_keys(arrays, &[&known[..], &["tail", "weights"]].concat(), is_game_key)?;
-        let policies = all(&policy_names)?;
-        let has_tails = tail_names.iter().any(|name| find(arrays, name).is_some());
-        let tails = if has_tails { all(&tail_names)? } else { Vec::new() };
+        check_keys(arrays, &[&known[..], &["tail", "weights"], &joint::NAMES].concat(), is_game_key)?;
+        let has_tails =
+            tail_names.iter().map(String::as_str).chain(["joint_tail"]).any(|name| find(arrays, name).is_some());
         let uniform = find(arrays, "tail");
         if uniform.is_some_and(|tail| has_tails || tail.size() != 1 || tail.view().word().as_deref() != Some("uniform"))
         {
-            return Err(Problem::new("expected either tail=\"uniform\", or the arrays tail_0, tail_1, …"));
+            return Err(Problem::new(
+                "expected either tail=\"uniform\", or the arrays tail_0, tail_1, … or joint_tail",
+            ));
         }
+        if let Some(Joint { policy, tail, steps }) = joint {
+            let tails = tail.into_iter().map(Some).collect();
+            return Self::new(game, [vec![Some(policy)], tails], (true, uniform.is_some()), (policy.shape()[0], steps));
+        }
+        let policies = all(&policy_names)?;
+        let tails = if has_tails { all(&tail_names)? } else { Vec::new() };
 
         let given = |arrays: &[Option<&'a Array>]| -> Vec<(usize, &'a Array)> {
             arrays.iter().enumerate().filter_map(|(player, own)| Some((player, (*own)?))).collect()
@@ -271,10 +290,21 @@ impl<'a> Parts<'a> {
         for (player, array) in given(&tails) {
             check_shape(game, array, &[count], player).map_err(|p| p.within(&tail_names[player]))?;
         }
-        check_steps(game, listed, has_tails || uniform.is_some(), has_tails)?;
+        Self::new(game, [policies, tails], (false, uniform.is_some()), (count, listed))
+    }
+
+    /// From arrays whose shapes suit the game, with so many profiles and listed steps.
+    fn new(
+        game: &Game,
+        [policies, tails]: [Vec<Option<&'a Array>>; 2],
+        (is_joint, uniform): (bool, bool),
+        (count, listed): (usize, Option<usize>),
+    ) -> Result<Self, Problem> {
+        check_steps(game, listed, !tails.is_empty() || uniform, !tails.is_empty())?;
         if count > limits::PROFILES {
             return Err(Problem::new(format!("expected at most the limit of {} profiles", limits::PROFILES)));
         }
+        let array = *policies.iter().flatten().next().expect("there is a policy");
         let (policies, tails, steps) = match listed {
             None if game.is_stationary() => (Vec::new(), policies, 0),
             listed => (policies, tails, listed.unwrap_or(game.outlines().len())),
@@ -282,20 +312,16 @@ impl<'a> Parts<'a> {
         let rows = |array: &Array| array.size() / array.shape()[array.shape().len() - 1];
         let size = policies.iter().chain(&tails).map(|own| own.map_or(rows(array), Array::size)).sum();
         check_numbers([size, if listed.is_none() { steps.max(1) } else { 1 }])?;
-        Ok(Self { policies, tails, uniform: uniform.is_some(), has_step_axis: listed.is_some(), count, steps })
+        Ok(Self { policies, tails, is_joint, uniform, has_step_axis: listed.is_some(), count, steps })
     }
 }
 
 const AXES: &str = "[profile, step, state, action], or [profile, state, action] if stationary";
 
-fn most_actions(game: &Game, player: usize) -> usize {
-    game.outlines().iter().flat_map(|outline| outline.shapes()).map(|counts| counts[player]).max().unwrap_or(0)
-}
-
 /// The state axis is as long as the widest layer. The action axis may be padded further.
 fn check_shape(game: &Game, array: &Array, lead: &[usize], player: usize) -> Result<(), Problem> {
-    let states = game.outlines().iter().map(|outline| outline.states()).max().unwrap_or(0);
-    let actions = most_actions(game, player);
+    let (states, actions) = widest(game);
+    let actions = actions[player];
     if matches!(array.shape().strip_prefix(lead), Some(&[rows, width]) if rows == states && width >= actions) {
         return Ok(());
     }
@@ -313,11 +339,11 @@ fn check_steps(game: &Game, listed: Option<usize>, has_tail: bool, is_rule: bool
             format!("expected at most {most} steps, found {steps}; if the axes are transposed, their order is {AXES}")
         }
         Some(steps) if !has_tail && game.horizon() != Some(steps) => format!(
-            "the game has {} steps and the policies list {steps}, so they need tail=\"uniform\" or tail_0, tail_1, …; \
-             if the axes are transposed, their order is {AXES}",
+            "the game has {} steps and the policies list {steps}, so they need tail=\"uniform\" or tail_0, tail_1, … \
+             (joint_tail after joint_policy); if the axes are transposed, their order is {AXES}",
             game.horizon().map_or("infinitely many".into(), |steps| steps.to_string())
         ),
-        _ if is_rule && !game.is_stationary() => "tail_0, tail_1, … need a stationary game".into(),
+        _ if is_rule && !game.is_stationary() => "tail_0, tail_1, … and joint_tail need a stationary game".into(),
         _ => return Ok(()),
     };
     Err(Problem::new(cause))

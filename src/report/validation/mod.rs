@@ -186,6 +186,7 @@ fn of_profiles(profiles: &Profiles) -> Summary {
     let rules = all.iter().filter(|profile| matches!(profile.tail, Some(Tail::Rule(_)))).count();
     let fields = json!({
         "profiles": all.len(), "weighted": weighted, "layers": layers, "uniform_tails": uniform, "rule_tails": rules,
+        "correlated": profiles.is_correlated(),
     });
     let weights = if weighted { "unequal" } else { "equal" };
     let mut line = counted(all.len(), "profile");
@@ -199,6 +200,9 @@ fn of_profiles(profiles: &Profiles) -> Summary {
         if count > 0 {
             line += &format!("; {}", counted(count, noun));
         }
+    }
+    if profiles.is_correlated() {
+        line += "; correlated play";
     }
     Summary { fields, lines: vec![line], repairs: profiles.repairs().clone(), remarks: profiles.remarks().clone() }
 }

@@ -191,17 +191,25 @@ impl<'a> Controller<'a> {
                     }
                 }
             }
-            let choices = menus.iter_mut().flat_map(|menu| &mut menu.choices);
             let lift = Margins::cycle(rise, largest, one_minus_discount);
             // The first plans need only say something. Near a discount of 1 that can take many sweeps.
-            let suffices = self.budget.is_none() && sweep >= 100 && lift < 1.0;
+            let suffices = self.budget.is_none() && sweep >= 100 && lift * (self.deviator.prompts.stride as f64) < 1.0;
             if rise.max(fall) < 0.1 * self.least_gain || sweep >= most_sweeps || suffices {
-                choices.flat_map(|choice| &mut choice.excess).for_each(|excess| *excess += lift);
+                menus.iter_mut().enumerate().for_each(|(slot, menu)| self.lift(slot, menu, lift));
                 break;
             }
+            let choices = menus.iter_mut().flat_map(|menu| &mut menu.choices);
             choices.zip(next.iter_mut().flatten()).for_each(|(choice, next)| std::mem::swap(&mut choice.excess, next));
         }
         Ok(menus.into_iter().map(|menu| menu.choices.into_iter().collect()).collect())
+    }
+
+    /// Raises one slot's claims by their part of a constant.
+    fn lift(&self, slot: usize, menu: &mut Menu, constant: f64) {
+        let shares = self.deviator.spread_of_constant(self.tail, slot);
+        for (class, excess) in menu.choices.iter_mut().flat_map(|choice| choice.excess.iter_mut().enumerate()) {
+            *excess += constant * shares.as_ref().map_or(1.0, |shares| shares[class]);
+        }
     }
 
     /// The plans that are best somewhere, and all that they lead to.

@@ -319,7 +319,11 @@ impl Pass<'_> {
                 || f64::from(sweep) > (40.0 / one_minus_discount).min(1e6)
             {
                 let drop = Margins::cycle(fall, vector::largest(&next).max(0.0), one_minus_discount);
-                layer.points.iter_mut().for_each(|point| point.bound = (point.bound - drop).max(0.0));
+                for point in &mut layer.points {
+                    let shares = self.deviator.spread_of_constant(tail, point.slot);
+                    let share = shares.map_or(1.0, |shares| vector::dot(&shares, &layer.beliefs[point.belief].weights));
+                    point.bound = (point.bound - drop * share).max(0.0);
+                }
                 break;
             }
             layer.points.iter_mut().zip(next).for_each(|(point, bound)| point.bound = bound);

@@ -20,8 +20,11 @@ impl Margins {
 
     /// The same for a Bellman step, whose advantages and chances have errors of their own.
     pub fn of_step(deviator: &Deviator, terms: usize, edges: usize) -> Self {
-        let margins = Self::new(terms + deviator.roundings, edges);
-        Self { absolute: margins.absolute + deviator.noise, ..margins }
+        Self::new(terms + deviator.roundings, edges).with_noise(deviator.noise)
+    }
+
+    pub fn with_noise(self, noise: f64) -> Self {
+        Self { absolute: self.absolute + noise, ..self }
     }
 
     pub fn raised(&self, value: f64) -> f64 {

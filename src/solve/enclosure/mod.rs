@@ -23,12 +23,12 @@ use self::belief::{Belief, Precision};
 use self::controller::Controller;
 use self::cover::Demand;
 use self::lower::{Layer, Layers, Pass};
-use self::margins::{Margins, UNIT};
+pub use self::margins::{Margins, UNIT, UNIT_BITS};
 use self::upper::{Backup, Menu, Witness};
 use super::budget::Budget;
 use super::problem::{Deviator, normalised};
 use crate::Limit;
-use crate::arithmetic::{Integer, Quotient, limbs};
+use crate::arithmetic::{Integer, vector};
 
 /// The claims of a cycle are moved by their error over 1 − γ, which must be above this for them to say anything.
 pub const LEAST_ONE_MINUS_DISCOUNT: f64 = 1e-9;
@@ -56,7 +56,7 @@ struct Lower {
     memory: usize,
 }
 
-pub struct Refiner<'a> {
+pub struct Rounds<'a> {
     deviator: &'a Deviator,
     /// The list's weights, as the checker scales them.
     prior: Arc<Belief>,
@@ -72,7 +72,7 @@ pub struct Refiner<'a> {
     fruitless_rounds: usize,
 }
 
-impl<'a> Refiner<'a> {
+impl<'a> Rounds<'a> {
     /// Starts from a Markov plan and the informed bound. The first step must be open. There is none if tails
     /// differ and the discount is too near 1 for the claims of a cycle.
     pub fn new(deviator: &'a Deviator, weights: &[Integer]) -> Option<Self> {
@@ -83,16 +83,10 @@ impl<'a> Refiner<'a> {
         }
         let prior =
             Arc::new(Belief { knots: Vec::new(), mass: f64::from(START_BITS).exp2(), weights: normalised(weights) });
-        let denominator = deviator.start.denominator.to_limbs();
-        let start = deviator
-            .start
-            .shares
-            .iter()
-            .map(|(slot, share)| (*slot, limbs::ratio(&share.to_limbs(), &denominator, 0)))
-            .collect();
+        let start = deviator.start.chances();
         let nothing = Arc::new(Upper { menus: Vec::new(), start: Vec::new(), excess: 1.0 });
         let quota = deviator.open_steps() as f64;
-        let mut refiner = Self {
+        let mut rounds = Self {
             deviator,
             prior,
             start,
@@ -103,19 +97,27 @@ impl<'a> Refiner<'a> {
             seconds: 0.0,
             fruitless_rounds: 0,
         };
-        let first = Arc::new(refiner.plans(&[], None).ok()??);
-        refiner.upper = [Arc::clone(&first), first];
-        Some(refiner)
+        let first = Arc::new(rounds.plans(&[], None).ok()??);
+        rounds.upper = [Arc::clone(&first), first];
+        Some(rounds)
     }
 
-    /// Bounds on the least excess, in the game's units.
-    pub fn excess(&self) -> (Quotient, Quotient) {
-        let exact = |bound: f64| Quotient::from_float(bound, self.deviator.scale);
-        (exact(self.least()), exact(self.upper[1].excess))
-    }
-
-    fn least(&self) -> f64 {
+    /// Bounds on the least excess, in the deviator's units.
+    pub fn least(&self) -> f64 {
         self.lower.as_ref().map_or(0.0, |lower| lower[1].excess)
+    }
+
+    pub fn most(&self) -> f64 {
+        self.upper[1].excess
+    }
+
+    /// The best plan's excess against each class.
+    pub fn excess_by_class(&self) -> Vec<f64> {
+        let (upper, mut excess) = (&self.upper[1], vec![0.0; self.prior.weights.len()]);
+        for (&(slot, chance), &choice) in self.start.iter().zip(&upper.start) {
+            vector::add_scaled(&mut excess, chance, &upper.menus[0][slot].choices[choice].excess);
+        }
+        excess
     }
 
     fn width(&self) -> f64 {
@@ -148,11 +150,6 @@ impl<'a> Refiner<'a> {
 
     pub fn proof(&self) -> Proof {
         Proof::Points(export::points(self.deviator, self.lower.as_ref().map(|lower| &lower[1].layers)))
-    }
-
-    /// A proof with no points, which only gives the plan its unit.
-    pub fn empty_proof(&self) -> Proof {
-        Proof::Points(export::points(self.deviator, None))
     }
 
     /// The steps over which losses add up.

@@ -18,9 +18,11 @@ const STEPS: usize = 300;
 const LEFT: f64 = 1e-4;
 
 impl PlayerEstimate<'_> {
-    /// Whether all profiles are stationary, over an infinite horizon, and differ in the others' rows.
+    /// Whether all profiles are stationary, over an infinite horizon, and differ in the others' rows. A player
+    /// with prompts does not count, since neither the ascent nor pairs use them.
     pub fn has_stationary_classes(&self) -> bool {
-        self.seat.list.game.horizon().is_none() && self.seat.list.listed == 0 && self.markov.is_some()
+        let list = self.seat.list;
+        list.game.horizon().is_none() && list.listed == 0 && self.markov.is_some() && !list.is_prompted()
     }
 
     /// Tries one step, and says whether it gained. The classes are stationary.

@@ -69,10 +69,18 @@ impl<'a> Builder<'a> {
             if position == TRIAL_STATES {
                 merges = self.merged * WORTH_MERGING > self.built.block.columns.len();
             }
-            let choices = self.situation.choices(self.tables, state);
-            self.list_outcomes(state, end as u32, discount, &converter);
-            self.add_moves(state, choices, merges);
-            (0..self.payers.len()).for_each(|payer| self.add_costs(state, choices, payer));
+            let (choices, prompts) =
+                (self.situation.choices(self.tables, state), self.situation.prompts(self.tables, state));
+            let mut terms = 0;
+            for place in (0..prompts.unwrap_or(1)).map(|prompt| (state, prompt)) {
+                self.list_outcomes(place, end as u32, discount, &converter);
+                terms = terms.max(self.add_moves(state, choices, merges));
+                (0..self.payers.len()).for_each(|payer| terms = terms.max(self.add_costs(place, choices, payer)));
+            }
+            let Built { block, terms: most, .. } = &mut self.built;
+            block.rows.push(block.starts.len() - 1);
+            block.prompts.extend(prompts);
+            *most = self.situation.terms(self.tables, state, terms).max(*most);
         }
         let block = &mut self.built.block;
         block.columns.shrink_to_fit();
@@ -83,9 +91,9 @@ impl<'a> Builder<'a> {
         self.built
     }
 
-    fn list_outcomes(&mut self, state: StateId, end: u32, discount: f64, converter: &Converter) {
-        let moves = self.tables.moves(state);
-        let (weights, outcomes) = (self.situation.weigh(state, moves.depth(), &mut self.weights), moves.outcomes());
+    fn list_outcomes(&mut self, place: (StateId, usize), end: u32, discount: f64, converter: &Converter) {
+        let moves = self.tables.moves(place.0);
+        let (weights, outcomes) = (self.situation.weigh(place, moves.depth(), &mut self.weights), moves.outcomes());
         self.columns.clear();
         self.columns.extend(outcomes.iter().map(|outcome| outcome.next().map_or(end, |next| next.0 as u32)));
         self.chances.clear();
@@ -106,9 +114,10 @@ impl<'a> Builder<'a> {
         }));
     }
 
-    fn add_moves(&mut self, state: StateId, choices: usize, merges: bool) {
+    /// Adds the rows of the outcomes that were listed, and returns the most terms of one.
+    fn add_moves(&mut self, state: StateId, choices: usize, merges: bool) -> usize {
         let (counts, depth) = (self.tables.outline().counts(state), self.tables.moves(state).depth());
-        let Block { rows, starts, columns, chances, .. } = &mut self.built.block;
+        let (Block { starts, columns, chances, .. }, mut most) = (&mut self.built.block, 0);
         let is_plain = !merges && self.chances.iter().fold(true, |all, &chance| all & (chance > 0.0));
         for choice in 0..choices {
             let (first, mut terms, joints) = (columns.len(), 0, self.situation.joints(counts, depth, choice));
@@ -118,7 +127,7 @@ impl<'a> Builder<'a> {
                 columns.extend(joints.starts().map(|joint| own_columns[joint]));
                 chances.extend(joints.starts().map(|joint| own_chances[joint]));
                 starts.push(columns.len());
-                self.built.terms = self.built.terms.max(joints.runs);
+                most = joints.runs.max(most);
                 continue;
             }
             for joints in joints.runs() {
@@ -145,19 +154,20 @@ impl<'a> Builder<'a> {
                 }
             }
             starts.push(columns.len());
-            self.built.terms = self.built.terms.max(terms);
+            most = terms.max(most);
         }
-        rows.push(starts.len() - 1);
+        most
     }
 
-    fn add_costs(&mut self, state: StateId, choices: usize, payer: usize) {
+    /// Adds the costs of those rows, and returns a bound on the terms of one.
+    fn add_costs(&mut self, (state, prompt): (StateId, usize), choices: usize, payer: usize) -> usize {
         let ((player, converter), floats) = (self.payers[payer], &mut self.floats[payer]);
         let (counts, costs) = (self.tables.outline().counts(state), self.tables.costs(state, player));
         if floats.is_empty() || !self.tables.shares_costs() {
             floats.clear();
             floats.extend(costs.costs().map(|cost| converter.float(cost)));
         }
-        let weights = self.situation.weigh(state, costs.depth(), &mut self.weights);
+        let weights = self.situation.weigh((state, prompt), costs.depth(), &mut self.weights);
         for choice in 0..choices {
             let (joints, floats) = (self.situation.joints(counts, costs.depth(), choice), &floats[..]);
             self.built.costs[payer].push(match joints.run {
@@ -165,7 +175,7 @@ impl<'a> Builder<'a> {
                 _ => joints.runs().map(|run| vector::dot(&weights[run.clone()], &floats[run])).sum(),
             });
         }
-        self.built.terms = self.built.terms.max(floats.len());
+        floats.len()
     }
 }
 

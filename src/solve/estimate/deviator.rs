@@ -12,7 +12,7 @@ use super::player::{PlayerEstimate, Seat};
 use super::runs::Schedule;
 use crate::Limit;
 use crate::arithmetic::floats;
-use crate::solve::problem::{DecisionProblem, Deviator, Phase, Site, Timetable, actions};
+use crate::solve::problem::{Deviator, Phase, Site, Timetable, actions};
 
 impl Seat<'_> {
     /// How many numbers the problem has at most: a chance for each signal and class, an advantage for each action
@@ -29,7 +29,10 @@ impl Seat<'_> {
                     (signals + counts.iter().map(|&count| count as f64).product::<f64>() / own, choices + own);
             }
         }
-        stages as f64 * (classes * signals + 4.0 * game.entries() as f64) + repeats as f64 * classes * choices
+        // A blind deviator's signals are at most its transitions, and prompts multiply the places and each move.
+        let (entries, prompts) = (game.entries() as f64, self.prompts.stride as f64);
+        let signals = signals + if self.list.problem(Some(self.player)).is_blind() { entries } else { 0.0 };
+        prompts * (stages as f64 * (classes * signals + 4.0 * prompts * entries) + repeats as f64 * classes * choices)
     }
 }
 
@@ -38,8 +41,8 @@ impl PlayerEstimate<'_> {
     /// first computed at every step.
     pub fn problem(&mut self, schedule: &Schedule<'_>) -> Result<Option<Deviator>, Limit> {
         let (seat, game) = (self.seat, self.seat.list.game);
-        let timetable = Timetable::plain(game, seat.list.listed);
-        let problem = DecisionProblem::new(game, &seat.list.profiles, Some(seat.player));
+        let timetable = Timetable::plain(game, seat.list.listed).spread(game, seat.prompts);
+        let problem = seat.list.problem(Some(seat.player));
         let reaches = timetable.stages();
         let mut classes = vec![problem.one()];
         for step in (0..reaches.len()).rev() {
@@ -64,13 +67,18 @@ impl PlayerEstimate<'_> {
         let by_slot = |(step, own): (usize, Vec<Mutex<Vec<f64>>>)| {
             let by_class: Vec<Vec<f64>> = own.into_iter().map(|own| own.into_inner().unwrap_or_default()).collect();
             let (tables, mut starts) = (game.tables(step), vec![0]);
-            tables
-                .outline()
-                .state_ids()
-                .for_each(|state| starts.push(starts[state.0] + actions(tables, state, seat.player)));
+            for state in tables.outline().state_ids() {
+                starts.push(
+                    starts[state.0] + actions(tables, state, seat.player) * seat.prompts.count(game, step, state),
+                );
+            }
             let of_action = |row: usize| by_class.iter().map(|own| own[row] * factor).collect();
-            let of_state = |state: &StateId| (starts[state.0]..starts[state.0 + 1]).map(of_action).collect();
-            timetable.at(step).states.par_iter().map(of_state).collect()
+            let of_place = |&place: &StateId| {
+                let (state, prompt) = seat.prompts.gather(place);
+                let actions = actions(tables, state, seat.player);
+                (starts[state.0] + prompt.unwrap_or(0) * actions..).take(actions).map(of_action).collect()
+            };
+            timetable.at(step).states.par_iter().map(of_place).collect()
         };
         let advantages: Vec<Vec<Vec<Vec<f64>>>> = recorded.into_iter().enumerate().map(by_slot).collect();
         if advantages.iter().flatten().flatten().flatten().any(|&advantage| advantage > 1.0) {
@@ -88,11 +96,13 @@ impl PlayerEstimate<'_> {
             let sites = states.par_iter().map(|&state| Site::of(&problem, &own.members, step, state)).collect();
             phases.push(Phase::new(reach.clone(), own.within(if repeats { own } else { &classes[step + 1] }), sites));
         }
-        let mut deviator = Deviator::new(game, timetable, phases, seat.scale.exponent + extra);
+        let mut deviator = Deviator::new(&problem, timetable, phases, seat.scale.exponent + extra);
         deviator.advantages = advantages;
         // An advantage is a difference of two totals, each of which has drifted over the steps behind it.
         deviator.noise = 2.0 * (self.informed.timeline.first + 1) as f64 * self.step_noise() * factor;
-        deviator.roundings = 6 * (game.players().len() + 2);
+        // A chance is a product of the players' own, or else a sum with no more terms than a row has.
+        let is_product = !seat.list.is_correlated && !problem.is_blind();
+        deviator.roundings = 6 * (game.players().len() + 2) + if is_product { 0 } else { self.informed.terms() + 6 };
         Ok(Some(deviator))
     }
 }

@@ -3,6 +3,7 @@
 //! The first is a question about a graph, and is answered exactly. The second is a decision process of its own, in
 //! which the player makes play last as long as it can.
 
+use gapcert_model::packed::BLOCK;
 use gapcert_model::{PlayerId, Problem, StateId, quoted};
 use rayon::prelude::*;
 
@@ -12,7 +13,6 @@ use super::settle::Settler;
 use super::sweep::Process;
 use crate::solve::budget::Budget;
 use crate::solve::list::List;
-use crate::solve::problem::DecisionProblem;
 use crate::{Error, Limit};
 
 /// One player's counts for the rule `ending`.
@@ -34,13 +34,14 @@ impl Ending {
     }
 
     fn new(list: &List<'_>, player: PlayerId, budget: &Budget) -> Result<Self, Error> {
-        let problem = DecisionProblem::new(list.game, &list.profiles, Some(player));
+        let problem = list.problem(Some(player));
         let classes = problem.split(&problem.one(), list.listed);
         let situation = |profile: usize, step: usize| Situation {
             game: list.game,
             profile: list.profiles[profile],
             step,
-            role: Role::Chooses(player),
+            // To follow correlated play is no mix of fixed actions. With prompts, the player's choices cover that too.
+            role: Role::choosing(player, list.is_correlated),
             counts: None,
         };
         let counts = |(class, &member): (usize, &usize)| {
@@ -85,8 +86,11 @@ fn endless(list: &List<'_>, player: PlayerId, profile: usize, state: usize) -> E
     )
 }
 
-/// The states at which play can enter the tail.
+/// The states at which play can enter the tail. If it may start anywhere, those are all.
 fn entering<'a>(list: &List<'_>, situation: impl Fn(usize) -> Situation<'a>) -> Vec<usize> {
+    if list.question.perfect {
+        return (0..list.game.outline(0).states()).collect();
+    }
     let mut states: Vec<usize> = list.game.initial().outcomes().iter().map(|(state, _)| state.0).collect();
     for step in 0..list.listed {
         let moves = situation(step).moves();
@@ -154,8 +158,10 @@ impl<'a> Graph<'a> {
         let (tables, mut weights) = (tail.game.tables(tail.step), Weights::default());
         let costs_now = |&state: &usize| {
             tail.game.player_ids().map(|player| tables.costs(StateId(state), player)).any(|costs| {
-                let weights = tail.weigh(StateId(state), costs.depth(), &mut weights);
-                costs.costs().zip(weights).any(|(cost, &weight)| weight > 0.0 && !cost.is_zero())
+                (0..tail.prompts(tables, StateId(state)).unwrap_or(1)).any(|prompt| {
+                    let weights = tail.weigh((StateId(state), prompt), costs.depth(), &mut weights);
+                    costs.costs().zip(weights).any(|(cost, &weight)| weight > 0.0 && !cost.is_zero())
+                })
             })
         };
         self.closure((0..self.moves.states).filter(costs_now).collect(), |state| {
@@ -165,23 +171,26 @@ impl<'a> Graph<'a> {
 
     /// A state from which the player can stay among the counted states for ever, if there is one.
     fn endless(&self, counted: &[bool]) -> Option<usize> {
-        // A choice is spoilt once it can lead out of what is left, and a state goes when all its choices are.
-        let mut spoilt: Vec<Vec<bool>> =
-            self.moves.blocks.iter().map(|block| vec![false; block.starts.len()]).collect();
-        let mut open: Vec<usize> =
-            (0..self.moves.states).map(|state| if counted[state] { self.moves.of(state).1.len() } else { 0 }).collect();
+        // A choice is spoilt once it can lead out of what is left, and a state goes when all choices of one prompt are.
+        // Each row has whether it is spoilt, and the first of each prompt also how many of the prompt's are.
+        let mut rows: Vec<Vec<(bool, usize)>> =
+            self.moves.blocks.iter().map(|block| vec![(false, 0); block.starts.len()]).collect();
+        let mut is_left = counted.to_vec();
         let mut gone: Vec<usize> =
             (0..=self.moves.states).filter(|&column| counted.get(column) != Some(&true)).collect();
         while let Some(column) = gone.pop() {
             for (state, choice) in self.sources(column) {
-                let row = &mut spoilt[state / gapcert_model::packed::BLOCK][self.moves.of(state).1.start + choice];
-                if open[state] > 0 && !std::mem::replace(row, true) {
-                    open[state] -= 1;
-                    gone.extend((open[state] == 0).then_some(state));
+                let ((block, own), rows) = (self.moves.of(state), &mut rows[state / BLOCK]);
+                if is_left[state] && !std::mem::replace(&mut rows[own.start + choice].0, true) {
+                    let choices = own.len() / block.prompts(state % BLOCK).len();
+                    let spoilt = &mut rows[own.start + choice - choice % choices].1;
+                    *spoilt += 1;
+                    is_left[state] = *spoilt < choices;
+                    gone.extend((!is_left[state]).then_some(state));
                 }
             }
         }
-        open.iter().position(|&choices| choices > 0)
+        is_left.iter().position(|&is_left| is_left)
     }
 }
 

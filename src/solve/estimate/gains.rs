@@ -3,6 +3,8 @@
 //! The *gain* of an action is what it saves if the player takes it once and then follows the profile again. By the
 //! performance difference lemma, a deviation gains the discounted sum of its actions' gains.
 
+use gapcert_check::certificate::{Question, Worst};
+use gapcert_model::packed::BLOCK;
 use gapcert_model::{Game, PlayerId, Profiles};
 
 use super::process::{Moves, Role, Situation};
@@ -23,48 +25,70 @@ const WORK: f64 = 5e10;
 /// Play is followed until this share of it is left, or until what is left only shrinks, to within this share.
 const NEGLIGIBLE: f64 = 1e-13;
 
-/// All by step and then state. In an infinite horizon the last step stands for all later ones too.
+/// All by step. In an infinite horizon the last step stands for all later ones too.
 pub struct MarkovGains {
+    /// By place.
     pub actions: Vec<Vec<u32>>,
-    /// By profile of positive weight: the gain of those actions, in units of `unit`.
+    /// By profile of positive weight, step and place: the gain of those actions, in units of `unit`.
     pub gains: Vec<Vec<Vec<f64>>>,
-    /// The part of the whole gain that arises at each place that the deviation reaches, in the same units.
+    /// The part of the whole gain that arises at each state that the deviation reaches, in the same units.
     pub shares: Vec<Vec<Option<f64>>>,
     /// About the size of the player's largest cost.
     pub unit: f64,
 }
 
+/// Gives `job` a player's values in floats, and so many steps of them.
+fn describe<T: Send>(
+    (list, player): (&List<'_>, PlayerId),
+    (steps, tables): (usize, usize),
+    job: impl FnOnce(&Describer<'_>) -> Result<T, Error> + Send,
+) -> Result<T, Error> {
+    let states: f64 = (0..steps).map(|step| list.game.outline(step).states() as f64).sum();
+    refuse_past("numbers", states * (list.most_prompts() * tables) as f64, HELD)?;
+    threads::pool(None, threads::STACK)?.install(|| {
+        let options = CertifyOptions::default();
+        let (budget, room) = (room::budget(&options), Room::new(&options, 0.0).map_err(Error::Stopped)?);
+        let endings = Ending::of_all(list, &budget)?;
+        let estimator = Estimator::new(list, &endings, room.bytes).map_err(Error::Stopped)?;
+        let estimate = estimator.values_of(player, &budget).map_err(Error::Stopped)?;
+        job(&Describer { estimate: &estimate, steps, budget: &budget })
+    })
+}
+
+/// By step and place: the best response to the first profile, as far as floats can tell. In an infinite horizon the last
+/// step stands for all later ones too.
+pub fn greedy_actions(list: &List<'_>, player: PlayerId) -> Result<Vec<Vec<u32>>, Error> {
+    let steps = list.game.horizon().unwrap_or(list.listed + 1);
+    describe((list, player), (steps, 1), |describer| describer.best_response().map_err(Error::Stopped))
+}
+
 /// The gains of the deviation with these rules, of which the last serves all later steps. With none it is the best
-/// response to the first profile.
+/// response to the first profile. It starts at `origin`, or else where play does.
 pub fn markov_gains(
-    game: &Game,
-    profiles: &Profiles,
+    (game, profiles, question): (&Game, &Profiles, Question),
     player: PlayerId,
     rules: &[Vec<u32>],
+    origin: Option<Worst>,
 ) -> Result<MarkovGains, Error> {
-    let (list, options) = (List::new(game, profiles), CertifyOptions::default());
+    let list = List::new(game, profiles, question);
     let steps = game.horizon().unwrap_or((list.listed + 1).max(rules.len()));
-    let places: f64 = (0..steps).map(|step| game.outline(step).states() as f64).sum();
-    refuse_past("numbers", places * (list.profiles.len() + 2) as f64, HELD)?;
-    threads::pool(None, threads::STACK)?.install(|| {
-        let (budget, room) = (room::budget(&options), Room::new(&options, 0.0).map_err(Error::Stopped)?);
-        let endings = Ending::of_all(&list, &budget)?;
-        let estimator = Estimator::new(&list, &endings, room.bytes).map_err(Error::Stopped)?;
-        let estimate = estimator.values_of(player, &budget).map_err(Error::Stopped)?;
-        let describer = Describer { estimate: &estimate, steps, budget: &budget };
+    describe((&list, player), (steps, list.profiles.len() + 2), |describer| {
+        let seat = describer.estimate.seat;
+        let by_place =
+            |rule: &[u32]| rule.iter().flat_map(|&own| std::iter::repeat_n(own, seat.prompts.stride)).collect();
         let actions = match rules.len().checked_sub(1) {
-            Some(last) => (0..steps).map(|step| rules[step.min(last)].clone()).collect(),
+            Some(last) => (0..steps).map(|step| by_place(&rules[step.min(last)])).collect(),
             None => describer.best_response().map_err(Error::Stopped)?,
         };
         let mut found = MarkovGains {
-            shares: actions.iter().map(|rule| vec![None; rule.len()]).collect(),
+            shares: (0..steps).map(|step| vec![None; game.outline(step).states()]).collect(),
             actions,
             gains: Vec::new(),
-            unit: (estimate.seat.scale.exponent as f64).exp2(),
+            unit: (seat.scale.exponent as f64).exp2(),
         };
         for (profile, weight) in normalised(&list.weights).into_iter().enumerate() {
             let gains = describer.gains(profile, &found.actions).map_err(Error::Stopped)?;
-            describer.add_shares(profile, weight, &gains, &mut found)?;
+            describer.add_shares((profile, weight), origin, &gains, &mut found)?;
             found.gains.push(gains);
         }
         Ok(found)
@@ -75,7 +99,7 @@ pub fn refuse_past(what: &str, found: f64, limit: f64) -> Result<(), Error> {
     if found <= limit {
         return Ok(());
     }
-    Err(Error::Usage(format!("this explanation needs about {found:.1e} {what}, and the limit is {limit:.1e}")))
+    Err(Error::Usage(format!("describing the deviation needs about {found:.1e} {what}, and the limit is {limit:.1e}")))
 }
 
 struct Describer<'a> {
@@ -111,49 +135,78 @@ impl Describer<'_> {
     }
 
     fn best_response(&self) -> Result<Vec<Vec<u32>>, Limit> {
-        let mut actions = vec![Vec::new(); self.steps];
+        let (stride, mut actions) = (self.estimate.seat.prompts.stride, vec![Vec::new(); self.steps]);
         self.each_step(Conduct::Informed, 0, &mut |step, process, later| {
-            actions[step] = vec![0; process.moves.states];
-            process.best(later, &mut vec![0.0; process.moves.states], &mut actions[step]);
+            actions[step] = process.policy(later, stride)
         })?;
         Ok(actions)
     }
 
-    fn situation<'s>(&'s self, profile: usize, step: usize, actions: &'s [Vec<u32>]) -> Situation<'s> {
-        let (seat, role) = (self.estimate.seat, Role::Plays(self.estimate.seat.player, &actions[step]));
+    fn situation<'s>(&'s self, profile: usize, step: usize, role: Role<'s>) -> Situation<'s> {
+        let seat = self.estimate.seat;
         let counts = seat.ending.filter(|_| step >= seat.list.listed).map(|ending| ending.of_profile(profile));
         Situation { game: seat.list.game, profile: seat.list.profiles[profile], step, role, counts }
     }
 
-    /// By step and state.
+    /// By step and place.
     fn gains(&self, profile: usize, actions: &[Vec<u32>]) -> Result<Vec<Vec<f64>>, Limit> {
         let (seat, mut gains) = (self.estimate.seat, vec![Vec::new(); self.steps]);
         self.each_step(Conduct::Follows, profile, &mut |step, following, later| {
-            let (moves, costs) = self.situation(profile, step, actions).process((seat.player, &seat.scale.converter));
-            let deviating = Process { moves: &moves, costs: &costs }.totals(later);
-            gains[step] = following.totals(later).iter().zip(deviating).map(|(followed, own)| followed - own).collect();
+            let role = seat.prompts.player.map_or(Role::Plays(seat.player, &actions[step]), Role::Prompted);
+            let (moves, costs) = self.situation(profile, step, role).process((seat.player, &seat.scale.converter));
+            let deviating = Process { moves: &moves, costs: &costs };
+            gains[step] = match seat.prompts.player {
+                Some(_) => gains_over_prompts(deviating, later, &actions[step], seat.prompts.stride),
+                None => following
+                    .totals(later)
+                    .iter()
+                    .zip(deviating.totals(later))
+                    .map(|(own, other)| own - other)
+                    .collect(),
+            };
         })?;
         Ok(gains)
+    }
+
+    /// One step's moves if the player takes these actions, by place.
+    fn moves(&self, profile: usize, step: usize, actions: &[u32]) -> Moves {
+        let seat = self.estimate.seat;
+        match seat.prompts.player {
+            Some(player) => {
+                self.situation(profile, step, Role::Prompted(player)).moves().under(actions, seat.prompts.stride)
+            }
+            None => self.situation(profile, step, Role::Plays(seat.player, actions)).moves(),
+        }
     }
 
     /// Plays the deviation forwards against one profile.
     fn add_shares(
         &self,
-        profile: usize,
-        weight: f64,
+        (profile, weight): (usize, f64),
+        origin: Option<Worst>,
         gains: &[Vec<f64>],
         found: &mut MarkovGains,
     ) -> Result<(), Error> {
-        let game = self.estimate.seat.list.game;
-        let mut mass = vec![0.0; game.outline(0).states()];
-        game.initial().outcomes().iter().for_each(|(state, chance)| mass[state.0] = weight * floats::scaled(chance, 0));
-        for (step, (shares, gains)) in found.shares.iter_mut().zip(gains).enumerate() {
-            let moves = self.situation(profile, step, &found.actions).moves();
+        let (game, stride) = (self.estimate.seat.list.game, self.estimate.seat.prompts.stride);
+        let first = origin.map_or(0, |origin| origin.step.min(self.steps - 1));
+        let mut mass = vec![0.0; game.outline(first).states()];
+        match origin {
+            Some(origin) => mass[origin.state] = weight,
+            None => game
+                .initial()
+                .outcomes()
+                .iter()
+                .for_each(|(state, own)| mass[state.0] = weight * floats::scaled(own, 0)),
+        }
+        for (step, (shares, gains)) in found.shares.iter_mut().zip(gains).enumerate().skip(first) {
+            let moves = self.moves(profile, step, &found.actions[step]);
             if game.horizon().is_none() && step + 1 == self.steps {
                 mass = occupancy(&moves, mass)?;
             }
-            for ((share, mass), gain) in shares.iter_mut().zip(&mass).zip(gains).filter(|own| *own.0.1 > 0.0) {
-                *share.get_or_insert(0.0) += mass * gain;
+            for ((share, mass), gains) in
+                shares.iter_mut().zip(&mass).zip(gains.chunks(stride)).filter(|own| *own.0.1 > 0.0)
+            {
+                *share.get_or_insert(0.0) += mass * gains.iter().sum::<f64>();
             }
             if step + 1 < self.steps {
                 mass = onward(&moves, |_| 0, &mass, game.outline(step + 1).states());
@@ -161,6 +214,20 @@ impl Describer<'_> {
         }
         Ok(())
     }
+}
+
+/// By place: what its action saves over the prompt itself. Each has the chance of its prompt as a factor.
+fn gains_over_prompts(process: Process<'_>, later: &[f64], actions: &[u32], stride: usize) -> Vec<f64> {
+    let (totals, mut gains, mut first) = (process.totals(later), vec![0.0; actions.len()], 0);
+    for state in 0..process.moves.states {
+        for (prompt, rows) in process.moves.of(state).0.prompts(state % BLOCK).enumerate() {
+            // Where the player's action changes nothing, one row stands for them all.
+            let total = |action: usize| totals[first + action.min(rows.len() - 1)];
+            gains[state * stride + prompt] = total(prompt) - total(actions[state * stride + prompt] as usize);
+            first += rows.len();
+        }
+    }
+    gains
 }
 
 /// The discounted mass one step later, at each of the `following` states, if each state makes its `choice`.

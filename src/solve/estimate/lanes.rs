@@ -8,7 +8,7 @@ use gapcert_model::packed::BLOCK;
 use rayon::prelude::*;
 
 use super::process::Block;
-use super::sweep::Process;
+use super::sweep::{Process, Range};
 
 const LANES: usize = 4;
 
@@ -72,7 +72,11 @@ impl<'a> Part<'a> {
                 totals[bundle.rows[lane] as usize] = bundle.costs[lane] + sum;
             }
         }
-        if has_choices {
+        if has_choices && !self.block.prompts.is_empty() {
+            for (position, out) in out.iter_mut().enumerate() {
+                *out = self.block.prompts(position).map(|rows| Range::of_vector(&self.totals[rows]).low).sum();
+            }
+        } else if has_choices {
             for (out, rows) in out.iter_mut().zip(self.block.rows.windows(2)) {
                 let least = |least: f64, &total: &f64| if total < least { total } else { least };
                 *out = self.totals[rows[0]..rows[1]].iter().fold(f64::INFINITY, least);

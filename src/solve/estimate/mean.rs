@@ -5,6 +5,7 @@ use num_traits::One;
 
 use super::noise::{self, ROUNDING};
 use super::settle::Settled;
+use super::sweep::{Process, Range};
 use crate::arithmetic::{Quotient, floats};
 use crate::solve::list::List;
 use crate::solve::problem::{Classes, DecisionProblem, normalised};
@@ -63,6 +64,22 @@ pub struct Start {
     pub terms: usize,
 }
 
+impl Start {
+    /// Replaces the values by those of one step earlier.
+    pub fn step_back(&mut self, process: Process<'_>, values: &mut Vec<f64>) {
+        let mut earlier = vec![0.0; process.moves.states + 1];
+        process.best(values, &mut earlier, &mut vec![0; process.moves.states]);
+        self.size = self.size.max(Range::of_vector(&earlier).size());
+        (self.terms, *values) = (self.terms.max(process.terms()), earlier);
+    }
+
+    /// Takes the values of the first step.
+    pub fn finish(&mut self, game: &Game, values: &[f64]) {
+        let initial = game.initial().outcomes().iter();
+        self.value = initial.map(|(state, chance)| floats::scaled(chance, 0) * values[state.0]).sum();
+    }
+}
+
 pub struct Mean {
     pub timeline: Timeline,
     /// By class of the settled steps. In a finite horizon all have the same number of sweeps.
@@ -107,9 +124,29 @@ impl Mean {
             .filter(|&sweeps| self.timeline.remaining.is_some_and(|remaining| sweeps < remaining))
     }
 
+    /// How far a value, and a residual of up to this size, may be from the truth and from the checker's.
+    pub fn slack(&self, allowance: &Allowance, residual: f64) -> (f64, f64) {
+        // Rounding a claim moves it by half the grid, and so a residual by the whole. The checker's values after
+        // some sweeps may have drifted from ours, which moves its residual by twice as much.
+        let (sweeps, classes) = (self.settled[0].sweeps as f64, self.starts.len());
+        let steps = self.timeline.first as f64 + sweeps;
+        (
+            steps * allowance.step + allowance.start + allowance.grid + noise::of_mean(classes, self.size()),
+            (2.0 * sweeps + 1.0) * allowance.step + allowance.grid + noise::of_mean(classes, residual),
+        )
+    }
+
+    /// About the expected cost against each profile, in the units of the floats.
+    pub fn by_profile(&self, game: &Game, grouping: &Grouping) -> Vec<f64> {
+        let weight = self.weight(game, None, self.timeline.first)[1].to_float(0);
+        let cost = |(&first, &settled): (&usize, &usize)| {
+            self.starts[first].value + weight * self.settled[settled].residual.middle()
+        };
+        grouping.first.class_of.iter().zip(&grouping.settled.class_of).map(cost).collect()
+    }
+
     /// Bounds on the expected cost, in units of 2 to the power of `exponent`.
     pub fn interval(&self, game: &Game, grouping: &Grouping, allowance: &Allowance, exponent: i64) -> Interval {
-        let (sweeps, classes) = (self.settled[0].sweeps as f64, self.starts.len());
         let (mut start, mut low, mut high, mut largest) = (0.0, 0.0, 0.0, 0.0_f64);
         for ((own, &member), weight) in self.starts.iter().zip(&grouping.first.members).zip(&grouping.weights) {
             let residual = self.settled[grouping.settled.class_of[member]].residual;
@@ -117,12 +154,8 @@ impl Mean {
             (low, high) = (low + weight * residual.low, high + weight * residual.high);
             largest = largest.max(residual.size());
         }
-        // Rounding a claim moves it by half the grid, and so a residual by the whole. The checker's values after
-        // some sweeps may have drifted from ours, which moves its residual by twice as much.
-        let steps = self.timeline.first as f64 + sweeps;
-        let rounding = steps * allowance.step + allowance.start + allowance.grid + noise::of_mean(classes, self.size());
-        let widening = (2.0 * sweeps + 1.0) * allowance.step + allowance.grid + noise::of_mean(classes, largest);
-        let weight = self.weight(game, allowance.most_steps);
+        let (rounding, widening) = self.slack(allowance, largest);
+        let weight = self.weight(game, allowance.most_steps, self.timeline.first);
         let bound = |start: f64, residual: f64, outward: bool| {
             let exact = |float: f64| Quotient::from_float(float, exponent);
             exact(start).plus(&exact(residual).times(&weight[usize::from(outward)]))
@@ -131,21 +164,17 @@ impl Mean {
         [bound((start - rounding).next_down(), low, low < 0.0), bound((start + rounding).next_up(), high, high > 0.0)]
     }
 
-    /// Bounds on the sum of γ^h over the steps that one vector stands for, which hold the checker's bounds too.
-    fn weight(&self, game: &Game, most_steps: Option<u64>) -> Interval {
+    /// Bounds on the sum of γ^h over the steps that one vector stands for, which hold the checker's bounds too. The
+    /// first of those steps has h = `first`.
+    pub fn weight(&self, game: &Game, most_steps: Option<u64>, first: usize) -> Interval {
         let exact = |float: f64| Quotient::from_float(float, 0);
         let skipped = self.timeline.remaining.map_or(0, |remaining| remaining - self.settled[0].sweeps);
         if game.discount().is_one() {
             return most_steps.map_or([skipped as f64; 2], |most| [0.0, most as f64]).map(exact);
         }
-        let (discount, first) = (floats::scaled(game.discount(), 0), self.timeline.first);
+        let discount = floats::scaled(game.discount(), 0);
         let power = (0..first).fold(1.0, |power, _| power * discount);
-        // Each factor of a power costs us six roundings, and the checker at most 2^-61.
-        let padded = |sum: f64, terms: usize| {
-            let factors = (first + terms + 1) as f64;
-            let padding = factors * (8.0 * ROUNDING * sum + terms as f64 * ROUNDING / 128.0);
-            [(sum - padding).max(0.0), sum + padding].map(exact)
-        };
+        let padded = |sum: f64, terms: usize| sum_of_powers(sum, first, terms);
         match self.timeline.remaining {
             Some(_) => {
                 padded((0..skipped).fold((0.0, power), |(sum, term), _| (sum + term, term * discount)).0, skipped)
@@ -153,4 +182,11 @@ impl Mean {
             None => padded(power, 1).map(|power| power.times(&(&(Rational::one() - game.discount()).recip()).into())),
         }
     }
+}
+
+/// Bounds on a sum of so many powers of γ from the `first` on, given that sum in floats.
+pub fn sum_of_powers(sum: f64, first: usize, terms: usize) -> Interval {
+    // Each factor of a power costs us six roundings, and the checker at most 2^-61.
+    let padding = (first + terms + 1) as f64 * (8.0 * ROUNDING * sum + terms as f64 * ROUNDING / 128.0);
+    [(sum - padding).max(0.0), sum + padding].map(|end| Quotient::from_float(end, 0))
 }

@@ -3,6 +3,7 @@
 //! Any vector of values bounds the true ones through its Bellman residual, so the search for a good vector needs no
 //! care at all. Only the last sweep counts, and `noise` bounds its error. `docs/estimates.md` has the rule.
 
+mod anywhere;
 mod ascent;
 mod builder;
 mod deviator;
@@ -27,16 +28,17 @@ use gapcert_model::{PlayerId, Rational};
 use rayon::prelude::*;
 
 pub use self::ending::Ending;
-pub use self::gains::{MarkovGains, markov_gains, refuse_past};
-use self::mean::{Grouping, Timeline};
+pub use self::gains::{MarkovGains, greedy_actions, markov_gains, refuse_past};
+use self::mean::{Grouping, Mean, Timeline};
 pub use self::pairs::Paired;
 use self::player::Seat;
 pub use self::player::{Bounds, PlayerEstimate};
 use self::runs::{Conduct, Schedule, Task};
 use self::scale::Scale;
+use self::settle::Settled;
 use super::budget::Budget;
 use super::list::List;
-use super::problem::{DecisionProblem, Deviator};
+use super::problem::Deviator;
 use crate::Limit;
 use crate::arithmetic::{Quotient, floats, to_float};
 
@@ -68,12 +70,12 @@ impl<'a> Estimator<'a> {
     pub fn new(list: &'a List<'a>, endings: &'a [Ending], memory: f64) -> Result<Self, Limit> {
         let game = list.game;
         let seat = |player: PlayerId| {
-            let (ending, problem) = (endings.get(player.0), DecisionProblem::new(game, &list.profiles, Some(player)));
+            let (ending, problem) = (endings.get(player.0), list.problem(Some(player)));
             let (scale, grouping) = (Scale::new(game, player, list.listed, ending), Grouping::new(list, &problem));
-            Seat { list, player, scale, ending, grouping }
+            Seat { list, player, scale, ending, prompts: problem.prompts, grouping }
         };
         let seats: Vec<Seat<'a>> = game.player_ids().collect::<Vec<_>>().into_par_iter().map(seat).collect();
-        let followers = Grouping::new(list, &DecisionProblem::new(game, &list.profiles, None));
+        let followers = Grouping::new(list, &list.problem(None));
 
         // Each class keeps its values, and they are copied for the certificate.
         let vectors = seats.iter().map(|seat| {
@@ -119,26 +121,10 @@ impl<'a> Estimator<'a> {
         let classes = groupings.map(|grouping| grouping.settled.members.len()).sum();
         let schedule = Schedule { budget, at_once: self.at_once, started: AtomicUsize::new(0), classes, on_start };
 
-        let mut means = runs::compute(&tasks, &schedule)?;
-        let followed = means.remove(0);
-        let mut players = Vec::new();
-        for ((seat, followed), informed) in self.seats.iter().zip(followed).zip(means.into_iter().flatten()) {
-            let mut markov = None;
-            if !seat.has_one_class() {
-                let rules = seat.markov_rules(&informed, &schedule)?;
-                let mean =
-                    runs::compute(&[seat.task(Conduct::Markov(&rules), goal(seat))], &schedule)?.remove(0).remove(0);
-                markov = Some((rules, mean));
-            }
-            players.push(PlayerEstimate {
-                seat,
-                followers: &self.followers,
-                followed,
-                informed,
-                markov,
-                grid: NOT_ROUNDED,
-            });
-        }
+        let mut players = match list.question.perfect {
+            true => self.anywhere(&tasks, &goal, &schedule)?,
+            false => self.at_the_start(&tasks, &goal, &schedule)?,
+        };
 
         let claimed: usize = players.iter().map(PlayerEstimate::claimed_values).sum();
         let bits = (CLAIMED_BYTES / claimed as f64 - 1.5) / 0.301;
@@ -157,14 +143,78 @@ impl<'a> Estimator<'a> {
         Ok(players)
     }
 
+    fn estimate_of(&'a self, seat: &'a Seat<'a>, [followed, informed]: [Mean; 2]) -> PlayerEstimate<'a> {
+        let (followers, peaks) = (&self.followers, Vec::new());
+        PlayerEstimate { seat, followers, followed, informed, markov: None, grid: NOT_ROUNDED, peaks }
+    }
+
+    /// The first task is the followers', and each seat then has one of its own.
+    fn at_the_start(
+        &'a self,
+        tasks: &[Task<'_>],
+        goal: &dyn Fn(&Seat<'_>) -> f64,
+        schedule: &Schedule<'_>,
+    ) -> Result<Vec<PlayerEstimate<'a>>, Limit> {
+        let mut means = runs::compute(tasks, schedule)?;
+        let (followed, mut players) = (means.remove(0), Vec::new());
+        for ((seat, followed), informed) in self.seats.iter().zip(followed).zip(means.into_iter().flatten()) {
+            let mut markov = None;
+            if !seat.has_one_class() {
+                let rules = seat.markov_rules(&informed, schedule)?;
+                let mean =
+                    runs::compute(&[seat.task(Conduct::Markov(&rules), goal(seat))], schedule)?.remove(0).remove(0);
+                markov = Some((rules, mean));
+            }
+            players.push(PlayerEstimate { markov, ..self.estimate_of(seat, [followed, informed]) });
+        }
+        Ok(players)
+    }
+
+    /// The same for one profile, if a deviation may start at any step and state.
+    fn anywhere(
+        &'a self,
+        tasks: &[Task<'_>],
+        goal: &dyn Fn(&Seat<'_>) -> f64,
+        schedule: &Schedule<'_>,
+    ) -> Result<Vec<PlayerEstimate<'a>>, Limit> {
+        let (game, budget) = (self.list.game, schedule.budget);
+        let settle = |task: &Task<'_>| match game.horizon() {
+            None => task.settle(0, schedule),
+            Some(_) => Ok(task.at_horizon()),
+        };
+        let mut settled: Vec<Vec<Settled>> = schedule.map(tasks, settle).into_iter().collect::<Result<_, _>>()?;
+        let (followed, mut players) = (settled.remove(0), Vec::new());
+        for ((seat, followed), informed) in self.seats.iter().zip(followed).zip(settled.into_iter().flatten()) {
+            let sweeping = budget.within(0.8 * budget.seconds_left() / (self.seats.len() - players.len()) as f64);
+            let (means, peaks) =
+                seat.side_by_side((&self.followers, goal(seat)), [followed, informed], (&sweeping, budget))?;
+            players.push(PlayerEstimate { peaks, ..self.estimate_of(seat, means) });
+        }
+        Ok(players)
+    }
+
     /// One player's followed and informed values, as near as the floats allow, and not rounded for a certificate.
     fn values_of(&'a self, player: PlayerId, budget: &Budget) -> Result<PlayerEstimate<'a>, Limit> {
         let seat = &self.seats[player.0];
         let tasks =
             [Task { grouping: &self.followers, ..seat.task(Conduct::Follows, 0.0) }, seat.task(Conduct::Informed, 0.0)];
         let mut means = runs::compute(&tasks, &Schedule::plain(budget, self.at_once))?.into_iter().flatten();
-        let (followed, informed) = means.next().zip(means.next()).expect("each task has one payer");
-        Ok(PlayerEstimate { seat, followers: &self.followers, followed, informed, markov: None, grid: NOT_ROUNDED })
+        Ok(self.estimate_of(seat, [(); 2].map(|()| means.next().expect("each task has one payer"))))
+    }
+
+    /// By player and then profile, in floats and one unit: what a deviator who is told the profile gains.
+    pub fn informed_gains(&'a self, budget: &Budget) -> Result<Vec<Vec<f64>>, Limit> {
+        let (game, unit) = (self.list.game, self.seats.iter().map(|seat| seat.scale.exponent).max().unwrap_or(0));
+        let gains = |seat: &Seat<'_>| {
+            let (own, factor) = (self.values_of(seat.player, budget)?, ((seat.scale.exponent - unit) as f64).exp2());
+            let costs = own
+                .followed
+                .by_profile(game, &self.followers)
+                .into_iter()
+                .zip(own.informed.by_profile(game, &seat.grouping));
+            Ok(costs.map(|(followed, informed)| factor * (followed - informed)).collect())
+        };
+        self.seats.iter().map(gains).collect()
     }
 
     /// Improves a player's Markov deviation for as long as that gains, within the budget.
@@ -187,15 +237,19 @@ impl<'a> Estimator<'a> {
 /// The memory for solving one class: its largest matrix, a policy's copy of part of it, and some twenty vectors.
 pub fn matrix_bytes(list: &List<'_>) -> f64 {
     let game = list.game;
+    // The rule `ending` gives a player prompts against correlated play, whatever the question.
+    let has_prompts = list.is_prompted() || (list.is_correlated && game.is_undiscounted_forever());
     let layer = |layer: usize| {
         let (tables, outline) = (game.tables(layer), game.outline(layer));
         let state = |state| {
             let (moves, most) = (tables.moves(state), outline.counts(state).iter().copied().max().unwrap_or(1));
             // A table that does not reach down to a player is repeated for each of its actions.
             let copies = if moves.depth() < tables.depth(state) { most } else { 1 };
-            16.0 * (moves.outcomes().len() * copies + most) as f64 + 160.0
+            16.0 * (moves.outcomes().len() * copies + most) as f64 * if has_prompts { most as f64 } else { 1.0 } + 160.0
         };
         outline.state_ids().map(state).sum()
     };
-    (0..game.outlines().len()).map(layer).fold(0.0, f64::max)
+    // A finite horizon's followed and informed matrices may be swept side by side.
+    let together = if list.question.perfect && game.horizon().is_some() { 2.0 } else { 1.0 };
+    together * (0..game.outlines().len()).map(layer).fold(0.0, f64::max)
 }

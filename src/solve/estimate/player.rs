@@ -2,11 +2,12 @@
 
 use std::sync::Mutex;
 
-use gapcert_check::certificate::{Estimate, EstimatedTail, Sweeps};
+use gapcert_check::certificate::{Estimate, EstimatedTail, Sweeps, Worst};
 use gapcert_model::{PlayerId, Rational, StateId};
 use num_traits::One;
 use rayon::prelude::*;
 
+use super::anywhere::Peak;
 use super::ending::Ending;
 use super::mean::{Allowance, Grouping, Interval, Mean, Timeline};
 use super::noise::{self, Sizes, UNIT_BITS};
@@ -18,7 +19,7 @@ use crate::Limit;
 use crate::arithmetic::{Integer, Quotient, floats, to_float, vector};
 use crate::solve::enclosure::LEAST_ONE_MINUS_DISCOUNT;
 use crate::solve::list::List;
-use crate::solve::problem::actions;
+use crate::solve::problem::{Prompts, actions};
 
 /// A Markov deviation lists a rule for every step of a finite horizon if that takes no more actions than this.
 const LISTED_ACTIONS: usize = 1 << 21;
@@ -29,7 +30,8 @@ pub struct Seat<'a> {
     pub player: PlayerId,
     pub scale: Scale,
     pub ending: Option<&'a Ending>,
-    /// The classes of the others' rows.
+    pub prompts: Prompts,
+    /// The classes of its decision problem.
     pub grouping: Grouping,
 }
 
@@ -43,6 +45,8 @@ pub struct PlayerEstimate<'a> {
     pub markov: Option<(Vec<Vec<u32>>, Mean)>,
     /// The values of an infinite horizon are claimed in multiples of 2 to this power, in the scale's unit.
     pub grid: i64,
+    /// There are none unless a deviation may start anywhere.
+    pub peaks: Vec<Peak>,
 }
 
 /// What is proved, in costs.
@@ -52,6 +56,8 @@ pub struct Bounds {
     pub informed_gap: Interval,
     /// What some real deviation gains at least.
     pub gain: Quotient,
+    /// Where it does, if it may start anywhere.
+    pub worst: Option<Worst>,
 }
 
 impl<'a> Seat<'a> {
@@ -81,7 +87,7 @@ impl<'a> Seat<'a> {
         self.grouping.first.members.len() == 1
     }
 
-    /// Shows `visit` a class of the first step, a step, and that class's advantages there, state by state. The steps
+    /// Shows `visit` a class of the first step, a step, and that class's advantages there, place by place. The steps
     /// are all those of a finite horizon if `whole`, and the result is then the mean that they give. Otherwise they
     /// end with the first settled one.
     pub fn each_advantage(
@@ -130,13 +136,17 @@ impl<'a> Seat<'a> {
         Ok(means.into_iter().enumerate().map(rule).collect())
     }
 
-    /// The rule that takes each state's action of least score, and its `usual` one where that is as good.
+    /// The rule that takes each state's action of least score, and its `usual` one where that is as good. An action
+    /// has a score for each prompt, and they add up.
     pub fn least_rule(&self, step: usize, mut scores: &[f64], usual: impl Fn(usize) -> u32) -> Vec<u32> {
         let tables = self.list.game.tables(step);
         let best = |state: StateId| {
-            let own = scores.split_off(..actions(tables, state, self.player)).expect("each action has a score");
-            let better = |best: u32, action: u32| if own[action as usize] < own[best as usize] { action } else { best };
-            (0..own.len() as u32).fold(usual(state.0), better)
+            let (actions, prompts) =
+                (actions(tables, state, self.player), self.prompts.count(self.list.game, step, state));
+            let own = scores.split_off(..actions * prompts).expect("each action has a score");
+            let score = |action: u32| own[action as usize..].iter().step_by(actions).sum::<f64>();
+            let better = |best: u32, action: u32| if score(action) < score(best) { action } else { best };
+            (0..actions as u32).fold(usual(state.0), better)
         };
         tables.outline().state_ids().map(best).collect()
     }
@@ -205,14 +215,18 @@ impl PlayerEstimate<'_> {
         };
         let interval = |mean: &Mean, grouping| mean.interval(game, grouping, &allowance, seat.scale.exponent);
         let (cost, informed) = (interval(&self.followed, self.followers), interval(&self.informed, &seat.grouping));
-        let informed_gap = [cost[0].minus(&informed[1]), cost[1].minus(&informed[0])];
+        let (informed_gap, worst) = match self.gap_from_anywhere(&allowance) {
+            Some((gap, worst)) => (gap, Some(worst)),
+            None => ([cost[0].minus(&informed[1]), cost[1].minus(&informed[0])], None),
+        };
         let gain = match &self.markov {
             Some((_, mean)) => cost[0].minus(&interval(mean, &seat.grouping)[1]),
-            // With one class, to follow the list is itself a mix of deviations.
-            None if informed_gap[0].numerator.is_negative() => Quotient::zero(),
             None => informed_gap[0].clone(),
         };
-        Bounds { cost, informed_gap, gain }
+        // To follow the list is itself a deviation with prompts, and a mix of deviations against one class of rows.
+        let can_follow = seat.list.is_prompted() || (seat.has_one_class() && !seat.list.is_correlated);
+        let gain = if can_follow && gain.numerator.is_negative() { Quotient::zero() } else { gain };
+        Bounds { cost, informed_gap, gain, worst }
     }
 
     /// The estimate for a certificate. The Markov deviation is left out unless it is `wanted`.

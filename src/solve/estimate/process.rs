@@ -3,6 +3,9 @@
 //! Each *choice* of a state is a row: the discounted chances of the next states, with the others' actions summed
 //! out. The end of play is one more column, after the states, whose value is always 0. A row has an entry exactly
 //! where the true chance is positive.
+//!
+//! A player with prompts has a row for each prompt and action, whose chances include the prompt's. It makes one choice
+//! for each prompt, and the state's value is their sum.
 
 use std::ops::Range;
 
@@ -11,7 +14,7 @@ use gapcert_model::{Game, PlayerId, Profile, StateId};
 use num_traits::Float;
 
 use crate::arithmetic::floats::{self, times};
-use crate::solve::problem::actions;
+use crate::solve::problem::{Drawing, actions};
 
 /// How one player acts. The others follow the profile.
 #[derive(Clone, Copy)]
@@ -19,8 +22,16 @@ pub enum Role<'a> {
     Follows,
     /// Each of its actions is a choice.
     Chooses(PlayerId),
+    /// The same, once it is told the action that was drawn for it.
+    Prompted(PlayerId),
     /// It takes these actions, by state.
     Plays(PlayerId, &'a [u32]),
+}
+
+impl Role<'_> {
+    pub fn choosing(player: PlayerId, is_prompted: bool) -> Self {
+        if is_prompted { Self::Prompted(player) } else { Self::Chooses(player) }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -45,6 +56,8 @@ pub struct Moves {
 pub struct Block {
     /// By state: where its rows start. There is one more entry than states, as in `starts`.
     pub rows: Vec<usize>,
+    /// By state: into how many prompts its rows fall. Without prompts this is empty.
+    pub prompts: Vec<usize>,
     /// By row: where its entries start.
     pub starts: Vec<usize>,
     pub columns: Vec<u32>,
@@ -70,8 +83,8 @@ pub struct Weights {
     joint: Vec<f64>,
     earlier: Vec<f64>,
     row: Vec<f64>,
-    /// The state and the depth that `joint` is for. One value serves one situation.
-    place: Option<(StateId, usize)>,
+    /// The state, the prompt and the depth that `joint` is for. One value serves one situation.
+    place: Option<(StateId, usize, usize)>,
 }
 
 /// Equally long runs of joint actions, one in each period.
@@ -97,8 +110,24 @@ impl Joints {
 }
 
 impl Situation<'_> {
+    /// How many rows a state has for each prompt.
     pub fn choices(&self, tables: &Tables, state: StateId) -> usize {
-        if let Role::Chooses(player) = self.role { actions(tables, state, player) } else { 1 }
+        if let Role::Chooses(player) | Role::Prompted(player) = self.role { actions(tables, state, player) } else { 1 }
+    }
+
+    pub fn prompts(&self, tables: &Tables, state: StateId) -> Option<usize> {
+        if let Role::Prompted(player) = self.role { Some(tables.outline().counts(state)[player.0]) } else { None }
+    }
+
+    /// How many terms the bounds of `noise` must allow for at a state, if one row against independent play has `plain`.
+    /// Each part of a mixture and each prompt rounds them all again, and has a few roundings of its own.
+    pub fn terms(&self, tables: &Tables, state: StateId, plain: usize) -> usize {
+        let drawn = match self.profile.draw(self.step, state) {
+            None => plain,
+            Some(draw) if draw.parts().is_empty() => plain + draw.chances().actions(),
+            Some(draw) => (plain + 4).saturating_mul(draw.parts().len()),
+        };
+        self.prompts(tables, state).map_or(drawn, |prompts| (drawn + 4).saturating_mul(prompts))
     }
 
     pub fn rests(&self, state: StateId) -> bool {
@@ -106,10 +135,14 @@ impl Situation<'_> {
     }
 
     /// The chance of each joint action down to `depth`, where a player who chooses takes each action for certain. At
-    /// rest all are 0.
-    pub fn weigh<'w>(&self, state: StateId, depth: usize, weights: &'w mut Weights) -> &'w [f64] {
+    /// rest all are 0. `prompt` counts only for a player who has prompts.
+    pub fn weigh<'w>(&self, (state, prompt): (StateId, usize), depth: usize, weights: &'w mut Weights) -> &'w [f64] {
         let Weights { joint, earlier, row, place } = weights;
-        if place.replace((state, depth)) == Some((state, depth)) {
+        if place.replace((state, prompt, depth)) == Some((state, prompt, depth)) {
+            return joint;
+        }
+        if matches!(self.role, Role::Prompted(_)) || self.profile.draw(self.step, state).is_some() {
+            *joint = self.weigh_drawn((state, prompt), depth);
             return joint;
         }
         joint.clear();
@@ -134,11 +167,38 @@ impl Situation<'_> {
         joint
     }
 
+    /// The same for any play: the chances of the others' actions, repeated along the player's own axis.
+    fn weigh_drawn(&self, (state, prompt): (StateId, usize), depth: usize) -> Vec<f64> {
+        let all = self.game.outline(self.step).counts(state);
+        if self.rests(state) {
+            return vec![0.0; all[..depth].iter().product()];
+        }
+        let (player, prompt, played) = match self.role {
+            Role::Follows => (None, None, None),
+            Role::Chooses(player) => (Some(player.0), None, None),
+            Role::Prompted(player) => (Some(player.0), Some((player, prompt)), None),
+            Role::Plays(player, actions) => (Some(player.0), None, Some(actions[state.0] as usize)),
+        };
+        let count = |own: usize| if own < depth && Some(own) != player { all[own] } else { 1 };
+        let counts: Vec<usize> = (0..all.len()).map(count).collect();
+        let chances =
+            Drawing { play: self.profile.play(self.game, self.step, state), all, counts: &counts, prompt }.floats();
+        let Some(player) = player.filter(|&player| player < depth) else { return chances };
+        let mut joint = Vec::with_capacity(chances.len() * all[player]);
+        for run in chances.chunks(all[player + 1..depth].iter().product()) {
+            for action in 0..all[player] {
+                let is_taken = played.is_none_or(|played| played == action);
+                joint.extend(run.iter().map(|&chance| if is_taken { chance } else { 0.0 }));
+            }
+        }
+        joint
+    }
+
     /// The joint actions, of a table of this depth, in which the player makes this choice.
     #[inline]
     pub fn joints(&self, counts: &[usize], depth: usize, choice: usize) -> Joints {
         match self.role {
-            Role::Chooses(player) if player.0 < depth => {
+            Role::Chooses(player) | Role::Prompted(player) if player.0 < depth => {
                 let run: usize = counts[player.0 + 1..depth].iter().product();
                 Joints {
                     first: choice * run,
@@ -164,6 +224,14 @@ impl Block {
     #[inline]
     pub fn rows(&self, position: usize) -> Range<usize> {
         self.rows[position]..self.rows[position + 1]
+    }
+
+    /// The same rows, prompt by prompt. Without prompts they are all together.
+    #[inline]
+    pub fn prompts(&self, position: usize) -> impl ExactSizeIterator<Item = Range<usize>> + use<> {
+        let (rows, prompts) = (self.rows(position), self.prompts.get(position).copied().unwrap_or(1));
+        let choices = rows.len() / prompts;
+        rows.step_by(choices).map(move |first| first..first + choices)
     }
 
     #[inline]
@@ -220,11 +288,36 @@ impl Moves {
         self.blocks.iter().any(|block| block.starts.len() > block.rows.len())
     }
 
-    /// Costs of `cost(state)` for each of a state's rows.
+    /// The most prompts of a state, if there are prompts.
+    pub fn most_prompts(&self) -> Option<usize> {
+        self.blocks.iter().flat_map(|block| &block.prompts).copied().max()
+    }
+
+    /// The moves of a policy, with one row for each state. Its choice for a state s and a prompt r is at s · stride + r.
+    pub fn under(&self, policy: &[u32], stride: usize) -> Self {
+        let merged = |(block, policy): (&Block, &[u32])| {
+            let mut own = Block { rows: (0..=block.states()).collect(), starts: vec![0], ..Block::default() };
+            for (position, choices) in policy.chunks(stride).enumerate() {
+                for (rows, &choice) in block.prompts(position).zip(choices) {
+                    let (columns, chances) = block.row(rows.start + (choice as usize).min(rows.len() - 1));
+                    own.columns.extend_from_slice(columns);
+                    own.chances.extend_from_slice(chances);
+                }
+                own.starts.push(own.columns.len());
+            }
+            own
+        };
+        Self { blocks: self.blocks.iter().zip(policy.chunks(BLOCK * stride)).map(merged).collect(), ..*self }
+    }
+
+    /// Costs that come to `cost(state)` at each state, whatever is chosen.
     pub fn state_costs(&self, cost: impl Fn(usize) -> f64) -> Costs {
         let block = |(index, block): (usize, &Block)| {
-            let rows = |position: usize| block.rows(position).map(move |_| index * BLOCK + position);
-            (0..block.states()).flat_map(rows).map(&cost).collect()
+            let rows = |position: usize| {
+                let share = cost(index * BLOCK + position) / block.prompts(position).len() as f64;
+                block.rows(position).map(move |_| share)
+            };
+            (0..block.states()).flat_map(rows).collect()
         };
         Costs { blocks: self.blocks.iter().enumerate().map(block).collect() }
     }

@@ -10,9 +10,9 @@ use super::mean::{Grouping, Mean, Start, Timeline};
 use super::process::{Costs, Moves, Role, Situation};
 use super::scale::Scale;
 use super::settle::{Settled, Settler};
-use super::sweep::{Process, Range};
+use super::sweep::Process;
 use crate::Limit;
-use crate::arithmetic::floats::{self, Converter};
+use crate::arithmetic::floats::Converter;
 use crate::arithmetic::to_float;
 use crate::solve::budget::Budget;
 use crate::solve::list::List;
@@ -90,7 +90,7 @@ impl<'a> Task<'a> {
     fn situation(&self, profile: usize, step: usize, payer: &Payer<'a>, is_settled: bool) -> Situation<'a> {
         let role = match self.conduct {
             Conduct::Follows => Role::Follows,
-            Conduct::Informed => Role::Chooses(payer.player),
+            Conduct::Informed => Role::choosing(payer.player, self.list.is_prompted()),
             Conduct::Markov(rules) => Role::Plays(payer.player, &rules[step.min(rules.len() - 1)]),
         };
         let counts = payer.ending.filter(|_| is_settled).map(|ending| ending.of_profile(profile));
@@ -107,6 +107,23 @@ impl<'a> Task<'a> {
         self.situation(profile, self.timeline.first, payer, true).process(payer.converter())
     }
 
+    /// The same at an earlier step.
+    pub fn process(&self, profile: usize, step: usize) -> (Moves, Costs) {
+        let payer = &self.payers[0];
+        self.situation(profile, step, payer, false).process(payer.converter())
+    }
+
+    /// What settles a payer's process within a budget.
+    pub fn settler<'s>(&self, payer: &Payer<'_>, process: Process<'s>, budget: &'s Budget) -> Settler<'s> {
+        let game = self.list.game;
+        Settler {
+            process,
+            can_end: game.tables(0).can_end() || payer.ending.is_some(),
+            players: game.players().len(),
+            budget,
+        }
+    }
+
     /// Runs `job` for each payer, on the settled steps' process against one profile.
     fn with_settlers(
         &self,
@@ -115,7 +132,6 @@ impl<'a> Task<'a> {
         budget: &Budget,
         job: impl Fn(&Settler<'_>, &Payer<'_>, &mut Settled) + Sync,
     ) {
-        let game = self.list.game;
         // Players without a discount differ in which states are at rest.
         let situation = |payer| self.situation(profile, self.timeline.first, payer, true);
         let shared = self.payers[0].ending.is_none().then(|| situation(&self.payers[0]).build(&self.converters()));
@@ -128,16 +144,20 @@ impl<'a> Task<'a> {
                     Process { moves: &own.0, costs: &own.1 }
                 }
             };
-            let can_end = game.tables(0).can_end() || payer.ending.is_some();
-            job(&Settler { process, can_end, players: game.players().len(), budget }, payer, settled);
+            job(&self.settler(payer, process, budget), payer, settled);
         });
+    }
+
+    /// Each payer's vector after the last step of a finite horizon.
+    pub fn at_horizon(&self) -> Vec<Settled> {
+        let game = self.list.game;
+        let states = if game.is_stationary() { game.outline(0).states() } else { 0 };
+        self.payers.iter().map(|_| Settled::at_horizon(states)).collect()
     }
 
     /// Each payer's vector for one class of the settled steps.
     pub fn settle(&self, class: usize, schedule: &Schedule<'_>) -> Result<Vec<Settled>, Limit> {
-        let (game, budget) = (self.list.game, schedule.next()?);
-        let states = if game.is_stationary() { game.outline(0).states() } else { 0 };
-        let mut settled: Vec<Settled> = self.payers.iter().map(|_| Settled::at_horizon(states)).collect();
+        let (mut settled, budget) = (self.at_horizon(), schedule.next()?);
         if self.timeline.remaining == Some(0) {
             return Ok(settled);
         }
@@ -213,17 +233,11 @@ impl<'a> Task<'a> {
             }
             let (moves, costs) = built.as_ref().expect("it was just built");
             for ((later, costs), start) in values.iter_mut().zip(costs).zip(&mut starts) {
-                let (process, mut earlier) = (Process { moves, costs }, vec![0.0; moves.states + 1]);
-                visit(step, process, later);
-                process.best(later, &mut earlier, &mut vec![0; moves.states]);
-                start.size = start.size.max(Range::of_vector(&earlier).size());
-                (start.terms, *later) = (start.terms.max(process.terms()), earlier);
+                visit(step, Process { moves, costs }, later);
+                start.step_back(Process { moves, costs }, later);
             }
         }
-        for (start, values) in starts.iter_mut().zip(&values) {
-            let initial = game.initial().outcomes().iter();
-            start.value = initial.map(|(state, chance)| floats::scaled(chance, 0) * values[state.0]).sum();
-        }
+        starts.iter_mut().zip(&values).for_each(|(start, values)| start.finish(game, values));
         Ok(starts)
     }
 }

@@ -69,6 +69,16 @@ impl<'a> Series<'a> {
         }
     }
 
+    /// The series of moves with one row for each state, which need not outlive it.
+    pub fn owning(moves: Moves) -> Self {
+        let rows = |block: Block| Rows {
+            starts: block.starts.into(),
+            columns: block.columns.into(),
+            chances: block.chances.into_iter().map(rough).collect(),
+        };
+        Self { blocks: moves.blocks.into_iter().map(rows).collect() }
+    }
+
     /// Adds terms to `values`, the first being `residuals`, until the next one's span would be at most `goal`. It
     /// returns false as soon as they prove to shrink slowly. Where play cannot end, a term's constant part is
     /// dropped, since it changes no span.

@@ -48,13 +48,13 @@ fn size(values: &[f64]) -> f64 {
 }
 
 impl Settler<'_> {
-    fn residual(&self, values: &[f64], after: &[f64]) -> Range {
+    pub fn residual(&self, values: &[f64], after: &[f64]) -> Range {
         let counted = self.process.moves.states + usize::from(self.can_end);
         Range::of_change(&values[..counted], &after[..counted])
     }
 
     /// The span below which rounding decides the width.
-    fn noise(&self, size: f64) -> f64 {
+    pub fn noise(&self, size: f64) -> f64 {
         per_step(self.process.terms(), self.players, size.max(1.0))
     }
 
@@ -67,6 +67,7 @@ impl Settler<'_> {
             ((Vec::new(), Range { low: -f64::MAX, high: f64::MAX }), 0, true);
         let (mut series, mut chain, mut order): (Option<Series<'_>>, Option<Chain>, _) = (None, None, None);
         self.process.first(&mut after, &mut policy);
+        let stride = self.process.moves.most_prompts();
         let limit = loop {
             let (residual, noise) = (self.residual(&values, &after), self.noise(size(&values)));
             fruitless = if residual.width() < 0.9 * best.1.width() { 0 } else { fruitless + 1 };
@@ -82,23 +83,30 @@ impl Settler<'_> {
                 break Some(limit);
             }
 
+            // With prompts a state has several choices, which a step does not write.
+            let prompted = stride.map(|stride| self.process.policy(&values, stride));
+            let current = prompted.as_ref().unwrap_or(&policy);
+            let merged = || stride.map(|stride| self.process.moves.under(current, stride));
+
             // Near the end few choices change, and the next policy's residual is about in proportion to them.
-            let changes = policy.iter().zip(&earlier).filter(|(now, before)| now != before).count();
+            let changes = current.iter().zip(&earlier).filter(|(now, before)| now != before).count();
             let changed = if earlier.is_empty() { 1.0 } else { changes as f64 / states as f64 };
             let wanted = (0.5 * goal).max(f64::from(has_choices) * changed.min(ROUGHLY) * residual.width());
             if changed > 0.0 {
-                earlier.clone_from(&policy);
+                earlier.clone_from(current);
                 series = None;
                 order = chain.take().map(Chain::into_order).filter(|_| changed < NEARLY_SAME);
             }
             let moves = self.process.moves;
             after.iter_mut().zip(&values).for_each(|(after, before)| *after -= before);
             if mixes_fast {
-                let series = series.get_or_insert_with(|| Series::new(moves, &policy));
+                let series =
+                    series.get_or_insert_with(|| merged().map_or_else(|| Series::new(moves, &policy), Series::owning));
                 mixes_fast = series.correct(&mut values, &after, residual, self.can_end, wanted);
             } else {
                 let offset = if self.can_end { 0.0 } else { residual.middle() };
-                let chain = chain.get_or_insert_with(|| Chain::new(moves, &policy, order.take()));
+                let chain =
+                    chain.get_or_insert_with(|| Chain::new(merged().as_ref().unwrap_or(moves), &policy, order.take()));
                 chain.correct(&mut values, |state| after[state] - offset, 0.4 * wanted, &|| {
                     self.budget.check().is_err()
                 });

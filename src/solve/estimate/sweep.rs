@@ -79,10 +79,17 @@ impl Process<'_> {
         self.moves.terms
     }
 
-    /// Writes each state's least sum of a cost and a `future`, and the first choice that attains it.
+    /// Writes each state's least sum of a cost and a `future`, and without prompts the first choice that attains it.
     #[inline(always)]
     fn least(&self, out: &mut [f64], policy: &mut [u32], future: impl Fn(&Block, usize) -> f64 + Sync) {
         let visit = |block: &Block, costs: &[f64], out: &mut [f64], policy: &mut [u32]| {
+            if !block.prompts.is_empty() {
+                let least = |rows| Range::of(std::ops::Range::map(rows, |row| costs[row] + future(block, row))).low;
+                return out
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(position, out)| *out = block.prompts(position).map(least).sum());
+            }
             for ((out, chosen), rows) in out.iter_mut().zip(policy).zip(block.rows.windows(2)) {
                 let (mut least, mut best) = (f64::INFINITY, 0);
                 for (row, choice) in (rows[0]..rows[1]).zip(0..) {
@@ -103,7 +110,7 @@ impl Process<'_> {
         }
     }
 
-    /// One Bellman step: writes each state's least total, and the first choice that attains it.
+    /// One Bellman step: writes each state's least total, and without prompts the first choice that attains it.
     pub fn best(&self, later: &[f64], out: &mut [f64], policy: &mut [u32]) {
         self.least(out, policy, |block, row| block.future(row, later));
     }
@@ -121,14 +128,31 @@ impl Process<'_> {
             .collect()
     }
 
-    /// What each row costs beyond the best of its state.
+    /// The first best choice for each state s and prompt r, at s · stride + r.
+    pub fn policy(&self, later: &[f64], stride: usize) -> Vec<u32> {
+        let mut policy = vec![0; self.moves.states * stride];
+        let blocks = self.moves.blocks.par_iter().zip(&self.costs.blocks).zip(policy.par_chunks_mut(BLOCK * stride));
+        blocks.for_each(|((block, costs), policy)| {
+            for (position, choices) in policy.chunks_mut(stride).enumerate() {
+                for (rows, choice) in block.prompts(position).zip(choices) {
+                    let totals = (0..).zip(rows.map(|row| costs[row] + block.future(row, later)));
+                    *choice = totals.min_by(|left, right| left.1.total_cmp(&right.1)).map_or(0, |best| best.0);
+                }
+            }
+        });
+        policy
+    }
+
+    /// What each row costs beyond the best of its state and prompt.
     pub fn advantages(&self, later: &[f64]) -> Vec<f64> {
         let mut totals = self.totals(later);
         let mut rest = &mut totals[..];
-        for state in 0..self.moves.states {
-            let own = rest.split_off_mut(..self.moves.of(state).1.len()).expect("each row has a total");
-            let least = Range::of_vector(own).low;
-            own.iter_mut().for_each(|total| *total -= least);
+        for block in &self.moves.blocks {
+            for rows in (0..block.states()).flat_map(|position| block.prompts(position)) {
+                let own = rest.split_off_mut(..rows.len()).expect("each row has a total");
+                let least = Range::of_vector(own).low;
+                own.iter_mut().for_each(|total| *total -= least);
+            }
         }
         totals
     }

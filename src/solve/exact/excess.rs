@@ -53,8 +53,7 @@ impl<'a> Evaluator<'a> {
         }
         let (deviator, node) = (self.deviator, plans.node(index));
         let (stage, position) = (deviator.view.stage(node.step), deviator.position(node.step, node.slot));
-        let (spot, cells) =
-            (&stage.spots[position], &deviator.payoffs[deviator.view.index(node.step)].cells[position][node.action]);
+        let (spot, payoffs) = (&stage.spots[position], &deviator.payoffs[deviator.view.index(node.step)]);
         let site = deviator.site(node.step, node.slot);
 
         let mark = self.pending.len();
@@ -69,13 +68,19 @@ impl<'a> Evaluator<'a> {
         self.limbs.extend_from_slice(advantages.numerator(class, node.slot, node.action));
         let (earlier, total) = self.limbs.split_at_mut(from);
         let mut children = self.pending.drain(mark..);
-        for (signal, cell) in cells.iter().enumerate() {
-            self.outcome.clear();
-            self.outcome.resize(advantages.width(), 0);
-            for ((_, chance), (from, to)) in cell.next.iter().zip(&mut children) {
-                limbs::add_product(&mut self.outcome, &earlier[from..to], chance.limbs());
+        if deviator.is_blind {
+            for (arrivals, (from, to)) in payoffs.by_next_state(position, node.action).zip(&mut children) {
+                limbs::add_product(total, &earlier[from..to], &spot.weigh(class, arrivals).to_limbs());
             }
-            limbs::add_product(total, limbs::trimmed(&self.outcome), spot.chance(class, signal));
+        } else {
+            for (signal, cell) in payoffs.cells[position][node.action].iter().enumerate() {
+                self.outcome.clear();
+                self.outcome.resize(advantages.width(), 0);
+                for ((_, chance), (from, to)) in cell.next.iter().zip(&mut children) {
+                    limbs::add_product(&mut self.outcome, &earlier[from..to], chance.limbs());
+                }
+                limbs::add_product(total, limbs::trimmed(&self.outcome), spot.chance(class, signal));
+            }
         }
         drop(children);
         let to = from + limbs::trimmed(total).len();

@@ -106,6 +106,12 @@ impl Search {
         Ok(Some(BestResponse { start, excess: Quotient::sum(sums) }))
     }
 
+    /// By class, in floats: the excess of the best response to these weights, which are all positive.
+    pub fn excess_by_class(&self, deviator: &Informed, weights: &[Integer], budget: &Budget) -> Option<Vec<f64>> {
+        let start = walk::walk(self, deviator, weights, budget, &AtomicU64::new(0)).ok()?;
+        Some(self.plans.read().expect(POISONED).excess_by_class(deviator, &start))
+    }
+
     /// The response's plan, with all that the rule `expand` needs.
     pub fn export(&self, deviator: &Informed, response: &BestResponse) -> Plan {
         self.plans.read().expect(POISONED).export(deviator, &response.start, |_| Vec::new())

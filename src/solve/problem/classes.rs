@@ -4,7 +4,7 @@
 
 use std::hash::{Hash, Hasher};
 
-use gapcert_model::Row;
+use gapcert_model::{Draw, Row, StateId};
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::definition::DecisionProblem;
@@ -18,7 +18,7 @@ pub struct Classes {
     pub members: Vec<usize>,
 }
 
-/// A profile, compared by its class at the following step and the others' rows at this one.
+/// A profile, compared by its class at the following step and its play at this one.
 struct Likeness<'a> {
     problem: &'a DecisionProblem<'a>,
     step: usize,
@@ -35,18 +35,28 @@ impl Hash for Likeness<'_> {
 
 impl PartialEq for Likeness<'_> {
     fn eq(&self, other: &Self) -> bool {
-        let rows = |profile: usize| self.problem.others_rows(self.step, profile);
-        (self.hash, self.former) == (other.hash, other.former) && rows(self.profile).eq(rows(other.profile))
+        let rows = |profile: usize| self.problem.compared_rows(self.step, profile);
+        let draws = |profile: usize| self.problem.draws(self.step, profile);
+        (self.hash, self.former) == (other.hash, other.former)
+            && draws(self.profile).eq(draws(other.profile))
+            && rows(self.profile).eq(rows(other.profile))
     }
 }
 
 impl Eq for Likeness<'_> {}
 
 impl<'a> DecisionProblem<'a> {
-    fn others_rows(&self, step: usize, profile: usize) -> impl Iterator<Item = Row<'a>> {
-        let profile = self.profiles[profile];
-        let rows = move |state| self.others.iter().map(move |&other| profile.row(self.game, step, state, other));
-        self.game.outline(step).state_ids().flat_map(rows)
+    /// The rows that tell classes apart, at the states with independent play.
+    fn compared_rows(&self, step: usize, profile: usize) -> impl Iterator<Item = Row<'a>> {
+        let (profile, compared) =
+            (self.profiles[profile], || self.game.player_ids().filter(|&own| self.is_compared(own)));
+        let rows = move |state| compared().map(move |player| profile.row(self.game, step, state, player));
+        self.game.outline(step).state_ids().filter(move |&state| profile.draw(step, state).is_none()).flat_map(rows)
+    }
+
+    /// The other states, each with its draw. A draw is compared whole.
+    fn draws(&self, step: usize, profile: usize) -> impl Iterator<Item = (StateId, &'a Draw)> {
+        self.profiles[profile].rule(step).into_iter().flat_map(|rule| rule.draws())
     }
 
     /// The one class that all profiles form when no step is left.
@@ -67,7 +77,8 @@ impl<'a> DecisionProblem<'a> {
         let (mut class_of, mut members) = (Vec::with_capacity(self.profiles.len()), Vec::new());
         for (profile, &former) in later.class_of.iter().enumerate() {
             let mut hasher = FxHasher::with_seed(former);
-            self.others_rows(step, profile).for_each(|row| row.hash(&mut hasher));
+            self.compared_rows(step, profile).for_each(|row| row.hash(&mut hasher));
+            self.draws(step, profile).for_each(|draw| draw.hash(&mut hasher));
             let likeness = Likeness { problem: self, step, profile, former, hash: hasher.finish() };
             class_of.push(*numbers.entry(likeness).or_insert_with(|| {
                 members.push(profile);

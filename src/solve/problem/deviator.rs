@@ -13,13 +13,16 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use gapcert_model::{Game, Rational, StateId};
+use gapcert_check::Deviations;
+use gapcert_model::{Rational, StateId};
 
-use super::definition::DecisionProblem;
-use super::{Reach, Start, Timetable};
+use super::definition::{DecisionProblem, Scene};
+use super::{Prompts, Reach, Sight, Start, Timetable};
 use crate::arithmetic::{Integer, floats, limbs, to_float, vector};
 
 pub struct Deviator {
+    pub deviations: Deviations,
+    pub prompts: Prompts,
     pub timetable: Timetable,
     pub start: Start,
     pub scale: i64,
@@ -84,6 +87,8 @@ pub struct Site {
     pub moves: Vec<Vec<(usize, f64)>>,
     /// The actions that are not copies of earlier ones.
     pub distinct: Vec<usize>,
+    /// Only for a Markov deviator, by action: the first one that moves play in the same way.
+    pub ways: Vec<usize>,
 }
 
 pub struct Signal {
@@ -99,9 +104,12 @@ pub struct Signal {
 
 impl Deviator {
     /// The problem with no advantages yet.
-    pub fn new(game: &Game, timetable: Timetable, phases: Vec<Phase>, scale: i64) -> Self {
+    pub fn new(problem: &DecisionProblem<'_>, timetable: Timetable, phases: Vec<Phase>, scale: i64) -> Self {
+        let &DecisionProblem { game, deviations, prompts, .. } = problem;
         Self {
-            start: Start::new(game, timetable.at(0)),
+            deviations,
+            prompts,
+            start: Start::new(game, prompts, timetable.at(0)),
             one_minus_discount: to_float(&(Rational::from_integer(1.into()) - game.discount())),
             timetable,
             scale,
@@ -164,6 +172,21 @@ impl Deviator {
         &self.advantages[step][slot]
     }
 
+    /// By class: how a constant must be spread over the places for one step to keep at most the discount of it, and to
+    /// leave `one_minus_discount` of it at each place. Without prompts it is spread evenly, and there is no such list.
+    ///
+    /// With R prompts and the chance p of the place's own, take (1 − γ) + 2Rp. One state's places then sum to at most
+    /// R(3 − γ), of which a step brings γp here. That leaves (1 − γ) + Rp(1 − γ)(2 − γ), whose second term covers the
+    /// rounding of p.
+    pub fn spread_of_constant(&self, step: usize, slot: usize) -> Option<Vec<f64>> {
+        self.prompts.player?;
+        let mut shares = vec![self.one_minus_discount; self.classes(step)];
+        for signal in &self.site(step, slot).signals {
+            vector::add_scaled(&mut shares, 2.0 * self.prompts.stride as f64, &signal.chances);
+        }
+        Some(shares)
+    }
+
     /// Writes the belief at the following step: `weights ∘ chances`, summed within each class there.
     #[inline]
     pub fn observe(&self, step: usize, weights: &[f64], chances: Option<&[f64]>, out: &mut Vec<f64>) {
@@ -195,10 +218,13 @@ pub fn normalised(weights: &[Integer]) -> Vec<f64> {
 pub type Move = ((usize, StateId), f64);
 
 impl Site {
-    /// A state, with one class for each of `members`.
-    pub fn of(problem: &DecisionProblem<'_>, members: &[usize], step: usize, state: StateId) -> Self {
-        let scene = problem.scene(members, step, state);
-        let ((rows, positions), discount) = (problem.moves(&scene), floats::scaled(problem.game.discount(), 0));
+    /// A place, with one class for each of `members`.
+    pub fn of(problem: &DecisionProblem<'_>, members: &[usize], step: usize, place: StateId) -> Self {
+        let (scene, discount) = (problem.scene(members, step, place), floats::scaled(problem.game.discount(), 0));
+        if problem.is_blind() {
+            return Self::blind(problem, &scene, problem.sights(&scene, members));
+        }
+        let (rows, positions) = problem.moves(&scene);
         let moves = |action: usize| {
             let mut moves = Vec::new();
             for signal in 0..scene.signals {
@@ -208,6 +234,14 @@ impl Site {
             moves
         };
         Self::new(problem.chances(&scene, members), (0..scene.actions).map(moves).collect())
+    }
+
+    /// The site of a blind deviator. Each sight is a signal, after which its state is sure.
+    pub fn blind(problem: &DecisionProblem<'_>, scene: &Scene, sights: Vec<Sight>) -> Self {
+        let (discount, mut moves) = (floats::scaled(problem.game.discount(), 0), vec![Vec::new(); scene.actions]);
+        sights.iter().enumerate().for_each(|(signal, own)| moves[own.action].push(((signal, own.next), discount)));
+        let ways = if problem.deviations == Deviations::Markov { problem.ways(scene) } else { Vec::new() };
+        Self { ways, ..Self::new(sights.into_iter().map(|own| own.chances).collect(), moves) }
     }
 
     /// From the chances by signal and class, and each action's moves in order. Every signal is taken to be
@@ -226,6 +260,7 @@ impl Site {
         Self {
             signals: chances.into_iter().enumerate().map(signal).collect(),
             distinct: (0..moves.len()).collect(),
+            ways: Vec::new(),
             moves: moves.iter().map(numbered).collect(),
             edges,
         }

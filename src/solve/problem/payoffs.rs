@@ -1,14 +1,16 @@
 //! One player's costs and the transitions at one stage, as integers over one denominator.
 
-use gapcert_model::{Distribution, Game, Natural, PlayerId, Rational, StateId};
+use gapcert_model::{Distribution, Natural, PlayerId, Rational, StateId};
 use num_traits::Signed;
 
-use super::{Spot, Stage};
+use super::{DecisionProblem, Spot, Stage};
 use crate::arithmetic::Integer;
 
 pub struct Payoffs {
     /// The denominator of the costs and of the discounted transition chances.
     pub scale: Vec<u64>,
+    /// The discount, over that.
+    pub discount: Integer,
     /// By the state's position in the stage, then own action, then signal.
     pub cells: Vec<Vec<Vec<Cell>>>,
     /// By position, then own action: the cells' transitions, in the order of their next states.
@@ -37,27 +39,44 @@ impl Cell {
 
 impl Payoffs {
     /// A player who does not deviate, or whose action changes nothing, has one action.
-    pub fn new(game: &Game, stage: &Stage, player: PlayerId) -> Self {
-        let states = || stage.reach.states.iter().map(|&state| game.state(stage.step, state));
+    pub fn new(problem: &DecisionProblem<'_>, stage: &Stage, player: PlayerId) -> Self {
+        let game = problem.game;
+        let states = || stage.spots.iter().map(|spot| game.state(stage.step, spot.scene.state));
         let costs = common_denominator(states().flat_map(|state| state.costs[player.0].leaves()));
         let outcomes = states().flat_map(|state| state.next.leaves()).flat_map(Distribution::outcomes);
         let chances = common_denominator(outcomes.map(|outcome| &outcome.1));
         let (numerator, denominator) =
             (Integer::from_big(game.discount().numer()), Integer::from_big(game.discount().denom()));
         let scale = costs.lcm(&(&chances * &denominator));
-        let (for_costs, for_chances) = (Multiple::new(&scale), Multiple::new(&(&(&scale / &denominator) * &numerator)));
+        let discount = &(&scale / &denominator) * &numerator;
+        let (for_costs, for_chances) = (Multiple::new(&scale), Multiple::new(&discount));
 
         let by_action = |(state, spot): (&gapcert_model::State, &Spot)| {
             let cell = |joint: &[usize]| {
                 let (cost, outcomes) = (state.costs[player.0].get(joint), state.next.get(joint).outcomes());
-                let next = outcomes.iter().map(|(next, chance)| (*next, for_chances.times(chance))).collect();
+                let mut next = Vec::with_capacity(outcomes.len());
+                for (state, chance) in outcomes {
+                    let places = problem.prompts.places(game, stage.step + 1, *state);
+                    next.extend(places.map(|place| (place, for_chances.times(chance))));
+                }
                 Cell { cost: for_costs.times(cost), negative: cost.is_negative(), next }
             };
             (0..spot.scene.actions).map(|action| spot.scene.by_signal(action, cell)).collect()
         };
         let cells: Vec<Vec<Vec<Cell>>> = states().zip(&stage.spots).map(by_action).collect();
         let arrivals = cells.iter().map(|by_action| by_action.iter().map(|cells| arrivals(cells)).collect()).collect();
-        Self { scale: scale.to_limbs(), cells, arrivals }
+        Self { scale: scale.to_limbs(), discount, cells, arrivals }
+    }
+
+    /// The arrivals of one action, for each of its next states in order.
+    pub fn by_next_state(&self, position: usize, action: usize) -> impl Iterator<Item = &[Arrival]> {
+        self.arrivals[position][action].chunk_by(|left, right| left.state == right.state)
+    }
+
+    /// A blind deviator's signals in order, each as its action and the arrivals that it stands for.
+    pub fn sights(&self, position: usize) -> impl Iterator<Item = (usize, &[Arrival])> {
+        let of_action = move |action: usize| self.by_next_state(position, action).map(move |own| (action, own));
+        (0..self.arrivals[position].len()).flat_map(of_action)
     }
 }
 

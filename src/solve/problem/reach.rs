@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use gapcert_model::{Game, StateId};
 
+use super::Prompts;
+
 /// A set of states, in order. A state's position in it is its *slot*.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Reach {
@@ -17,6 +19,18 @@ impl Reach {
         let mut slots = vec![u32::MAX; reached.len()];
         states.iter().zip(0..).for_each(|(state, slot)| slots[state.0] = slot);
         Self { states, slots }
+    }
+
+    /// All states of a step.
+    pub fn all(game: &Game, step: usize) -> Self {
+        Self::new(&vec![true; game.outline(step).states()])
+    }
+
+    /// The places of these states.
+    pub fn spread(&self, game: &Game, step: usize, prompts: Prompts) -> Self {
+        let mut reached = vec![false; self.slots.len() * prompts.stride];
+        self.states.iter().flat_map(|&state| prompts.places(game, step, state)).for_each(|own| reached[own.0] = true);
+        Self::new(&reached)
     }
 
     #[inline]
@@ -82,6 +96,36 @@ impl Timetable {
         };
         let (depth, left) = peel(&all.states.iter().map(successors).collect::<Vec<_>>());
         if 2 * left <= all.states.len() { timetable.unrolled(game, depth) } else { timetable }
+    }
+
+    /// The timetable in which every state counts at every step.
+    pub fn everywhere(game: &Game, listed: usize) -> Self {
+        let layers: Vec<Arc<Reach>> = (0..game.outlines().len()).map(|step| Arc::new(Reach::all(game, step))).collect();
+        let steps: Vec<Arc<Reach>> =
+            (0..game.horizon().unwrap_or(listed + 1)).map(|step| Arc::clone(&layers[game.layer_of(step)])).collect();
+        Self {
+            repeating: steps.get(listed).filter(|_| game.is_stationary()).map(|all| (listed, Arc::clone(all))),
+            entering: game.horizon().is_none().then(|| Arc::clone(&layers[0])),
+            steps,
+        }
+    }
+
+    /// The same timetable, with places for states. With prompts it cannot be unrolled.
+    pub fn spread(&self, game: &Game, prompts: Prompts) -> Self {
+        if prompts.player.is_none() {
+            return self.clone();
+        }
+        let spread = |step: usize, reach: &Reach| Arc::new(reach.spread(game, step, prompts));
+        let mut steps: Vec<Arc<Reach>> = Vec::new();
+        for (step, reach) in self.steps.iter().enumerate() {
+            let repeats = game.is_stationary() && step > 0 && Arc::ptr_eq(reach, &self.steps[step - 1]);
+            steps.push(if repeats { Arc::clone(&steps[step - 1]) } else { spread(step, reach) });
+        }
+        Self {
+            steps,
+            repeating: self.repeating.as_ref().map(|(step, reach)| (*step, spread(*step, reach))),
+            entering: self.entering.as_ref().map(|reach| spread(0, reach)),
+        }
     }
 
     /// The timetable of an infinite horizon with its tail this many steps later.

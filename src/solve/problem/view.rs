@@ -7,10 +7,10 @@
 use std::sync::Arc;
 
 use gapcert_model::number::gcd_short;
-use gapcert_model::{Game, Natural, PlayerId, Profile, StateId, advance};
+use gapcert_model::{Natural, PlayerId, StateId, advance};
 
 use super::definition::Scene;
-use super::{Classes, DecisionProblem, Reach, Timetable};
+use super::{Arrival, Classes, DecisionProblem, Reach, Timetable};
 use crate::arithmetic::Integer;
 use crate::arithmetic::limbs::{self, Packed};
 
@@ -26,7 +26,7 @@ pub struct Stage {
     pub step: usize,
     /// Each class's first profile.
     pub members: Vec<usize>,
-    /// The states that it covers.
+    /// The places that it covers.
     pub reach: Arc<Reach>,
     /// Each class's class at the following step.
     pub next_class: Vec<usize>,
@@ -49,6 +49,16 @@ impl Spot {
     pub fn chance(&self, class: usize, signal: usize) -> &[u64] {
         self.chances.get(class * self.scene.signals + signal)
     }
+
+    /// The sum of some arrivals' chances, each times that of its signal.
+    pub fn weigh(&self, class: usize, arrivals: &[Arrival]) -> Integer {
+        let longest = arrivals.iter().map(|arrival| arrival.chance.limbs().len()).max().unwrap_or(0);
+        let mut sum = vec![0; self.chances.width + longest];
+        for arrival in arrivals {
+            limbs::add_product(&mut sum, self.chance(class, arrival.signal), arrival.chance.limbs());
+        }
+        Integer::from_limbs(&sum)
+    }
 }
 
 impl Stage {
@@ -58,14 +68,13 @@ impl Stage {
 }
 
 impl View {
-    /// The view of a deviator, or with `None` of someone who follows the list. Every profile has positive weight.
-    pub fn new(game: &Game, profiles: &[&Profile], timetable: &Timetable, deviator: Option<PlayerId>) -> Self {
-        let problem = DecisionProblem::new(game, profiles, deviator);
+    /// The view of the problem's deviator, or of someone who follows the list. The timetable has its places.
+    pub fn new(problem: &DecisionProblem<'_>, timetable: &Timetable) -> Self {
         let (mut classes, mut stages) = (problem.one(), Vec::new());
         for (step, reach) in timetable.stages().into_iter().enumerate().rev() {
             let own = problem.split(&classes, step);
             let next_class = own.within(if timetable.repeats_from() == Some(step) { &own } else { &classes });
-            let builder = Builder { problem: &problem, classes: &own, step };
+            let builder = Builder { problem, classes: &own, step };
             stages.push(builder.stage(next_class, reach));
             classes = own;
         }
@@ -95,11 +104,41 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn stage(&self, next_class: Vec<usize>, reach: Arc<Reach>) -> Stage {
+        let members = &self.classes.members;
+        let scenes: Vec<Scene> =
+            reach.states.iter().map(|&place| self.problem.scene(members, self.step, place)).collect();
+        let is_plain = scenes.iter().all(|scene| self.problem.is_plain(scene, members));
+        let (denominators, spots) = if is_plain { self.products(scenes) } else { self.drawn(scenes) };
+        Stage { step: self.step, members: members.clone(), reach, next_class, denominators, spots }
+    }
+
+    /// The denominators and the chances, for any play.
+    fn drawn(&self, scenes: Vec<Scene>) -> (Packed, Vec<Spot>) {
+        let members = &self.classes.members;
+        let denominator = |&member: &usize| {
+            let own = scenes.iter().map(|scene| self.problem.drawing(scene, member).denominator());
+            own.fold(Integer::from(1_u64), |common, own| common.lcm(&own))
+        };
+        let common: Vec<Integer> = members.iter().map(denominator).collect();
+        let width = limbs::width(common.iter().map(Integer::bits).max().unwrap_or(0) + 1);
+        let mut denominators = Packed::zeros(members.len(), width);
+        common.iter().enumerate().for_each(|(class, own)| denominators.set(class, own));
+
+        let spot = |scene: Scene| {
+            let mut chances = Packed::zeros(members.len() * scene.signals, width);
+            let exact =
+                members.iter().zip(&common).flat_map(|(&own, common)| self.problem.drawing(&scene, own).exact(common));
+            exact.enumerate().for_each(|(index, chance)| chances.set(index, &chance));
+            Spot { scene, chances }
+        };
+        (denominators, scenes.into_iter().map(spot).collect())
+    }
+
+    /// The same for independent rows without prompts, computed in place.
+    fn products(&self, scenes: Vec<Scene>) -> (Packed, Vec<Spot>) {
         let (DecisionProblem { game, profiles, .. }, members) = (self.problem, &self.classes.members);
         let row =
             |class: usize, state: StateId, other: PlayerId| profiles[members[class]].row(game, self.step, state, other);
-        let scenes: Vec<Scene> =
-            reach.states.iter().map(|&state| self.problem.scene(members, self.step, state)).collect();
 
         // One denominator per class and player, common to all states; the class's is their product.
         let players = game.players().len();
@@ -141,8 +180,7 @@ impl Builder<'_> {
             }
             Spot { scene, chances }
         };
-        let spots = scenes.into_iter().map(spot).collect();
-        Stage { step: self.step, members: members.clone(), reach, next_class, denominators, spots }
+        (denominators, scenes.into_iter().map(spot).collect())
     }
 }
 

@@ -1,9 +1,10 @@
 //! Common divisors and multiples. Their cost cannot be told beforehand, so they pay as they go.
 
-use gapcert_model::number;
+use gapcert_model::{Rational, number};
 use num_bigint::BigUint;
+use num_traits::One;
 
-use crate::meter::{Meter, prices};
+use crate::meter::{Memory, Meter, prices};
 use crate::rejection::Checked;
 
 /// The greatest common divisor, by Euclid's algorithm, which is quick for numbers with much in common.
@@ -30,4 +31,20 @@ pub(crate) fn include_factor(multiple: &mut BigUint, factor: &BigUint, meter: &M
         *multiple *= missing;
     }
     Ok(())
+}
+
+/// Fractions that are not negative, as numerators over their least common denominator.
+pub(crate) fn over_one_denominator(
+    fractions: &[&Rational],
+    meter: &Meter,
+    memory: &Memory<'_>,
+) -> Checked<(Vec<BigUint>, BigUint)> {
+    let mut common = BigUint::one();
+    for fraction in fractions {
+        include_factor(&mut common, fraction.denom().magnitude(), meter)?;
+    }
+    memory.keep(prices::copies(fractions.len(), &common))?;
+    meter.spend(fractions.iter().map(|fraction| prices::scaling(fraction, &common)).sum())?;
+    let numerator = |fraction: &&Rational| fraction.numer().magnitude() * (&common / fraction.denom().magnitude());
+    Ok((fractions.iter().map(numerator).collect(), common))
 }

@@ -7,7 +7,7 @@ pub(crate) mod word;
 
 use num_bigint::BigUint;
 
-pub(crate) use self::divisors::{gcd, include_factor};
+pub(crate) use self::divisors::{gcd, include_factor, over_one_denominator};
 pub(crate) use self::fraction::{Fraction, Interval};
 pub(crate) use self::sum::{SignedSum, Sum};
 

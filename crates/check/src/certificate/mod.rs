@@ -5,6 +5,7 @@
 mod estimate;
 mod exact;
 mod plan;
+mod question;
 
 use std::io::{self, Write};
 
@@ -13,7 +14,8 @@ use serde::{Deserialize, Serialize};
 
 pub use self::estimate::{Estimate, EstimatedTail, Pair, Pairs, Sweeps};
 pub use self::exact::Exact;
-pub use self::plan::{Mix, Node, Plan, Point, PointStep, Points, Proof};
+pub use self::plan::{Branches, Mix, Node, Plan, Point, PointStep, Points, Proof};
+pub use self::question::{Deviations, Question, Worst};
 
 /// By version, from 1.
 pub const FORMATS: [&str; 2] = ["gapcert-certificate/1", "gapcert-certificate/2"];
@@ -34,6 +36,10 @@ pub struct Certificate {
     format: String,
     pub(crate) game: String,
     pub(crate) profiles: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    deviations: Option<Deviations>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    perfect: Option<bool>,
     pub(crate) players: Vec<PlayerProof>,
     /// The user's own data, which is ignored.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -70,9 +76,13 @@ impl Certificate {
 
     /// Refuses a field that the version does not have, and the lack of one that it needs.
     fn complete(self) -> Result<Self, Problem> {
+        if !self.is_version_2() && (self.deviations.is_some() || self.perfect.is_some()) {
+            return Err(Problem::new("expected a certificate: `deviations` and `perfect` are fields of version 2"));
+        }
         for (number, player) in (1..).zip(&self.players) {
             let cause = match player {
                 _ if !self.is_version_2() && player.needs_version_2() => "it has a field of version 2",
+                _ if self.perfect() => continue,
                 PlayerProof { estimate: None, plan: None, .. } => "missing field `plan`",
                 PlayerProof { estimate: None, proof: None, .. } | PlayerProof { plan: Some(_), proof: None, .. } => {
                     "missing field `proof`"
@@ -88,6 +98,16 @@ impl Certificate {
         self.format == FORMATS[1]
     }
 
+    /// The kind of deviation that its gaps are about.
+    pub fn deviations(&self) -> Deviations {
+        self.deviations.unwrap_or_default()
+    }
+
+    /// Whether its gaps are from every step and state, and not only from the start.
+    pub fn perfect(&self) -> bool {
+        self.perfect.unwrap_or(false)
+    }
+
     /// Writes the certificate as one line of JSON.
     pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
         serde_json::to_writer(&mut out, self)?;
@@ -99,15 +119,27 @@ impl Certificate {
 impl Certificate {
     /// A certificate of the lowest version that can hold the proofs.
     /// `game` gives the game's fingerprint, and is told whether that version is 2.
-    pub fn new(game: impl FnOnce(bool) -> String, profiles: String, players: Vec<PlayerProof>) -> Self {
-        let is_version_2 = players.iter().any(PlayerProof::needs_version_2);
+    pub fn new(
+        game: impl FnOnce(bool) -> String,
+        (profiles, is_correlated): (String, bool),
+        question: Question,
+        players: Vec<PlayerProof>,
+    ) -> Self {
+        let is_version_2 =
+            is_correlated || question != Question::default() || players.iter().any(PlayerProof::needs_version_2);
         Self {
             format: FORMATS[usize::from(is_version_2)].into(),
             game: game(is_version_2),
             profiles,
+            deviations: is_version_2.then_some(question.deviations),
+            perfect: is_version_2.then_some(question.perfect),
             players,
             meta: None,
         }
+    }
+
+    pub fn question(&self) -> Question {
+        Question { deviations: self.deviations(), perfect: self.perfect() }
     }
 
     pub fn players(&self) -> &[PlayerProof] {
@@ -123,6 +155,9 @@ pub struct PlayerProof {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub value_error: Option<Exact>,
     pub gap: Bounds,
+    /// Present exactly when the certificate is `perfect`. There is then no plan and no proof.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub worst: Option<Worst>,
     /// Present exactly when the horizon is infinite and there is no `estimate`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tail: Option<TailValues>,
@@ -139,6 +174,8 @@ impl PlayerProof {
     fn needs_version_2(&self) -> bool {
         self.value_error.is_some()
             || self.estimate.is_some()
+            || self.worst.is_some()
+            || matches!(self.proof, Some(Proof::Branches(_)))
             || self.tail.as_ref().is_some_and(|tail| tail.steps.is_some())
     }
 

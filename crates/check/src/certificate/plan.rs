@@ -37,6 +37,28 @@ pub enum Proof {
     /// The plan is optimal at every belief that it meets.
     Expand,
     Points(Points),
+    Branches(Branches),
+}
+
+/// A tree that splits the Markov deviations by their actions, step by step.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Branches {
+    /// Rounded excess is counted in units of 2 to this power.
+    pub unit: i32,
+    /// The nodes, each before its subtrees.
+    pub tree: Vec<u32>,
+}
+
+impl Branches {
+    /// A leaf whose bound is rounded.
+    pub const LEAF: u32 = 0;
+    /// A leaf whose bound is exact.
+    pub const EXACT_LEAF: u32 = 1;
+    /// Goes on to the following step, and has one subtree.
+    pub const ADVANCE: u32 = 2;
+    /// This plus s forks at the state s, and has one subtree for each way.
+    pub const FORK: u32 = 3;
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]

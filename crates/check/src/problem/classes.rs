@@ -1,16 +1,18 @@
-//! The paragraph "Classes": profiles whose drawn rows are equal from a step on.
+//! The paragraph "Classes": profiles whose play is equal from a step on.
 
 use std::collections::HashMap;
 
-use gapcert_model::Row;
+use gapcert_model::{Draw, Rational, Row, StateId};
 use num_bigint::BigUint;
-use num_traits::One;
 
 use super::seat::Seat;
-use crate::arithmetic::include_factor;
+use crate::arithmetic::over_one_denominator;
 use crate::index::{By, Class, ProfileId, Step};
 use crate::meter::{Memory, Meter, prices};
 use crate::rejection::Checked;
+
+/// What makes a profile's class: its class at the following step, its rows, and its correlated draws.
+type Likeness<'p> = (Class, Vec<Row<'p>>, Vec<(StateId, &'p Draw)>);
 
 /// The classes of one step, numbered in the order of their first profiles.
 #[derive(Clone)]
@@ -34,17 +36,22 @@ impl Classes {
         if seat.profiles.len() == 1 {
             return Ok(self.clone());
         }
-        let mut numbered: HashMap<(Class, Vec<Row<'_>>), Class> = HashMap::new();
+        let mut numbered: HashMap<Likeness<'_>, Class> = HashMap::new();
         let (mut class_of, mut first_profile) = (By::new(), By::new());
         for profile in seat.profiles.ids() {
-            let mut rows = Vec::new();
+            let (mut rows, mut draws) = (Vec::new(), Vec::new());
             for state in seat.game.outline(step.0).state_ids() {
-                for player in seat.game.player_ids().filter(|&player| seat.is_drawn(player)) {
+                if let Some(draw) = seat.profiles[profile].draw(step.0, state) {
+                    meter.spend(prices::draws::hashing(draw))?;
+                    draws.push((state, draw));
+                    continue;
+                }
+                for player in seat.game.player_ids().filter(|&player| seat.is_compared(player)) {
                     rows.push(seat.profiles[profile].row(seat.game, step.0, state, player));
                 }
             }
             meter.spend(prices::problem::hashing(&rows, seat.game.outline(step.0).states()))?;
-            let likeness = (self.class_of[profile], rows);
+            let likeness = (self.class_of[profile], rows, draws);
             class_of.push(*numbered.entry(likeness).or_insert_with(|| first_profile.push(profile)));
         }
         Ok(Self { class_of, first_profile })
@@ -52,17 +59,11 @@ impl Classes {
 
     /// W, times one factor that makes every weight an integer.
     pub fn weights(&self, seat: Seat<'_>, meter: &Meter, memory: &Memory<'_>) -> Checked<By<Class, BigUint>> {
-        let mut factor = BigUint::one();
-        for profile in seat.profiles.iter() {
-            include_factor(&mut factor, profile.weight.denom().magnitude(), meter)?;
-        }
-        memory.keep(prices::copies(self.count(), &factor))?;
-        meter.spend(seat.profiles.iter().map(|profile| prices::scaling(&profile.weight, &factor)).sum())?;
-
+        let given: Vec<&Rational> = seat.profiles.iter().map(|profile| &profile.weight).collect();
+        let (whole, _) = over_one_denominator(&given, meter, memory)?;
         let mut weights = By::filled(self.count(), BigUint::ZERO);
-        for profile in seat.profiles.ids() {
-            let weight = &seat.profiles[profile].weight;
-            weights[self.class_of[profile]] += weight.numer().magnitude() * (&factor / weight.denom().magnitude());
+        for (profile, weight) in seat.profiles.ids().zip(whole) {
+            weights[self.class_of[profile]] += weight;
         }
         Ok(weights)
     }

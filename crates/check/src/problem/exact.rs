@@ -4,26 +4,31 @@
 //! action a, a signal b comes with the chance q(b | c), the player pays C(a, b), and the next state s′ comes with the
 //! chance P(s′ | a, b). The player sees all of this but the class. So what it believes about the class depends on the
 //! states and the signals so far, and on no action of its own.
+//!
+//! The other kinds of deviation take the same form. A prompted player's states are pairs of the game's state and a
+//! prompt. A blind player's signals are pairs of its action and the next state, and its costs depend on the senders'
+//! actions, which it does not see.
 
 use gapcert_model::StateId;
 use num_bigint::{BigInt, BigUint};
-use num_traits::One;
 
 use super::classes::Classes;
 use super::seat::{Role, Seat};
-use super::stage::{Move, Spot, Stage, times};
+use super::stage::{Move, Spot, Stage};
 use super::states::{States, reachable};
-use crate::arithmetic::{Fraction, SignedSum, include_factor, word};
+use crate::arithmetic::{Fraction, SignedSum, over_one_denominator, word};
 use crate::index::{Action, By, Class, ProfileId, Signal, Step, first};
-use crate::meter::{Memory, Meter, prices};
+use crate::meter::{Amount, Memory, Meter, prices};
 use crate::rejection::Checked;
 
 pub(crate) struct DecisionProblem<'a> {
     pub seat: Seat<'a>,
     /// W, up to a factor.
     pub weights: By<Class, BigUint>,
-    /// The initial states of positive chance, in order, with their chances up to a factor.
+    /// The initial states of positive chance, in order, with their chances over `initial_denominator`. Each prompt
+    /// has the whole chance of its state.
     pub initial: Vec<(StateId, BigUint)>,
+    pub initial_denominator: BigUint,
     class_at_start: By<ProfileId, Class>,
     reachable: By<Step, States>,
     /// One for each step, except that the last serves all later steps too.
@@ -58,6 +63,7 @@ impl<'a> DecisionProblem<'a> {
                 states = states.closure(seat.game, meter)?;
                 later = classes.clone();
             }
+            let states = states.spread(seat, step, meter, &memory)?;
             let next_class = classes.first_profile.iter().map(|&profile| later.class_of[profile]).collect();
             let profiles = classes.first_profile.iter().map(|&profile| seat.profiles[profile]).collect();
             memory.keep(prices::problem::phase(classes.count(), states.all().len()))?;
@@ -65,9 +71,10 @@ impl<'a> DecisionProblem<'a> {
 
             // Rules ask for the table of q only where a signal can be acted on, and it is paid for here.
             if matches!(seat.role, Role::Chooses) && (seat.tail.is_some() || step.0 + 1 < seat.steps()) {
-                let signals = stage.spots.iter().map(|spot| spot.senders.signals().into()).sum();
+                let signals = stage.spots.iter().map(|spot| spot.signals().into()).sum();
+                let products: Amount = stage.spots.iter().map(|spot| spot.products).sum();
                 memory.keep(prices::problem::chances_words(signals, &stage.denominators))?;
-                meter.spend(prices::problem::chances(signals, &stage.denominators))?;
+                meter.spend(prices::problem::chances(signals, products, &stage.denominators))?;
             }
             phases.push(Phase { first_profile: classes.first_profile.clone(), next_class, stage });
             later = classes;
@@ -75,8 +82,17 @@ impl<'a> DecisionProblem<'a> {
         phases.reverse();
 
         let weights = later.weights(seat, meter, &memory)?;
-        let initial = initial_weights(seat, meter, &memory)?;
-        Ok(Self { seat, weights, initial, class_at_start: later.class_of, reachable, phases, _memory: memory })
+        let outcomes = seat.game.initial().outcomes();
+        let chances: Vec<_> = outcomes.iter().map(|(_, chance)| chance).collect();
+        let (chances, initial_denominator) = over_one_denominator(&chances, meter, &memory)?;
+        let mut initial = Vec::new();
+        for (&(state, _), chance) in outcomes.iter().zip(chances) {
+            memory.keep(prices::copies(seat.prompts(Step(0), state) - 1, &chance))?;
+            initial.extend(seat.spread(Step(0), state).map(|state| (state, chance.clone())));
+        }
+        let spread = reachable.ids().map(|step| reachable[step].spread(seat, step, meter, &memory));
+        let (reachable, class_at_start) = (spread.collect::<Checked<_>>()?, later.class_of);
+        Ok(Self { seat, weights, initial, initial_denominator, class_at_start, reachable, phases, _memory: memory })
     }
 
     fn phase(&self, step: Step) -> &Phase<'a> {
@@ -162,21 +178,10 @@ impl<'a> DecisionProblem<'a> {
         }
         let sum = Fraction::sum(terms, meter)?;
         let per_weight = Fraction::new(1, self.weights.iter().sum::<BigUint>());
-        let per_chance = Fraction::new(1, self.initial.iter().map(|(_, chance)| chance).sum::<BigUint>());
+        let per_chance = Fraction::new(1, self.initial_denominator.clone());
         meter.spend(prices::fractions([&sum, &per_weight, &per_chance]))?;
         Ok(&(&sum * &per_weight) * &per_chance)
     }
-}
-
-/// The initial distribution, times one factor that makes every chance an integer.
-fn initial_weights(seat: Seat<'_>, meter: &Meter, memory: &Memory<'_>) -> Checked<Vec<(StateId, BigUint)>> {
-    let (outcomes, mut factor) = (seat.game.initial().outcomes(), BigUint::one());
-    for (_, chance) in outcomes {
-        include_factor(&mut factor, chance.denom().magnitude(), meter)?;
-    }
-    memory.keep(prices::copies(outcomes.len(), &factor))?;
-    meter.spend(outcomes.iter().map(|(_, chance)| prices::scaling(chance, &factor)).sum())?;
-    Ok(outcomes.iter().map(|(state, chance)| (*state, times(chance, &factor).into_parts().1)).collect())
 }
 
 /// One step, and one state that is reachable there.
@@ -195,14 +200,24 @@ impl<'p> Site<'p> {
     }
 
     pub fn signals(&self) -> impl ExactSizeIterator<Item = Signal> + use<> {
-        first(self.spot.senders.signals())
+        first(self.spot.signals())
     }
 
     pub fn classes(&self) -> impl ExactSizeIterator<Item = Class> + use<> {
         self.stage.denominators.ids()
     }
 
-    /// C(a, b), over the step's scale.
+    /// The first action that moves play as this one does. It is asked only for a player who is blind.
+    pub fn way(&self, action: Action) -> Action {
+        if self.is_last { Action(0) } else { self.spot.choices[action].way }
+    }
+
+    /// What [`Self::senders_chances`] and [`Self::signals_chances`] cost for all classes, beyond the usual.
+    pub fn products(&self) -> Amount {
+        self.spot.products
+    }
+
+    /// C(a, b), by the senders' actions and over the step's scale.
     pub fn costs(&self, action: Action) -> &'p By<Signal, BigInt> {
         &self.spot.choices[action].costs
     }
@@ -212,9 +227,14 @@ impl<'p> Site<'p> {
         if self.is_last { &[] } else { &self.spot.choices[action].moves }
     }
 
-    /// q(b | c) for one class, over its denominator.
-    pub fn chances_under(&self, class: Class) -> By<Signal, BigUint> {
-        self.stage.chances_under(self.spot, class)
+    /// The chances that go with the costs, for one class and over its denominator.
+    pub fn senders_chances(&self, class: Class) -> By<Signal, BigUint> {
+        self.stage.senders_chances(self.spot, class)
+    }
+
+    /// q(b | c), from those. They are the same unless the player is blind.
+    pub fn signals_chances(&self, of_senders: By<Signal, BigUint>) -> By<Signal, BigUint> {
+        self.stage.signals_chances(self.spot, of_senders)
     }
 
     /// q(b | c) for one signal, over each class's denominator.
@@ -222,7 +242,7 @@ impl<'p> Site<'p> {
         let table = self.spot.chances.get_or_init(|| {
             let mut table: By<Signal, By<Class, BigUint>> = self.signals().map(|_| By::new()).collect();
             for class in self.classes() {
-                let mut chances = self.chances_under(class);
+                let mut chances = self.signals_chances(self.senders_chances(class));
                 for signal in self.signals() {
                     table[signal].push(std::mem::take(&mut chances[signal]));
                 }

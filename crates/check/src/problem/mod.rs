@@ -1,7 +1,7 @@
 //! The definitions of the specification: a game, a list and a player become one *decision problem*.
 //!
-//! [`Seat`] alone says who draws an action, who chooses one and whose action is a signal. The problem then has
-//! three forms, and the rules see the game through these:
+//! [`Seat`] alone says who draws an action, who chooses one and whose action is a signal, and [`Drawing`] what
+//! chance a profile gives it. The problem then has three forms, and the rules see the game through these:
 //!
 //! | form | classes | numbers |
 //! | --- | --- | --- |
@@ -10,6 +10,7 @@
 //! | [`PairSite`] | two | rounded to words |
 
 mod classes;
+mod drawing;
 mod exact;
 mod pair;
 pub(crate) mod rounded;
@@ -19,9 +20,10 @@ mod states;
 mod support;
 
 pub(crate) use self::classes::Classes;
+pub(crate) use self::drawing::Drawing;
 pub(crate) use self::exact::{DecisionProblem, Site};
 pub(crate) use self::pair::PairSite;
 pub(crate) use self::seat::{Role, Seat, Senders};
 pub(crate) use self::stage::Move;
-pub(crate) use self::states::ByState;
+pub(crate) use self::states::{ByState, States};
 pub(crate) use self::support::Support;

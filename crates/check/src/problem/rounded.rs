@@ -9,6 +9,7 @@ use std::ops::Range;
 use gapcert_model::packed::Outcome;
 use gapcert_model::{PlayerId, Profile, StateId};
 
+use super::drawing::Drawing;
 use super::seat::{Role, Seat};
 use crate::arithmetic::word::{self, SURE};
 use crate::index::{Action, Step, first};
@@ -51,8 +52,8 @@ pub(crate) struct Choice {
     /// c̃
     cost: i64,
     moves: Range<usize>,
-    /// The lost mass of its moves.
-    pub lost: u64,
+    /// Σ p̃, with the ends of play. Without prompts, 2⁶² less this is the lost mass of its moves.
+    pub kept: u64,
 }
 
 /// The tables of the state that is being added. The lists are kept only to save allocations.
@@ -86,6 +87,13 @@ impl Situation<'_> {
         }
     }
 
+    /// The action of a Markov deviation.
+    #[inline]
+    fn played(&self, rules: &[Vec<u32>], state: StateId) -> Action {
+        // An action is below 2^32, so the cast keeps it.
+        Action(rules[self.step.0.min(rules.len() - 1)][state.0] as usize)
+    }
+
     /// Writes a player's chance of each action.
     #[inline]
     fn write_row(&self, state: StateId, player: PlayerId, chances: &mut Vec<u64>) {
@@ -94,8 +102,8 @@ impl Situation<'_> {
         if self.seat.is_drawn(player) {
             chances.extend((0..row.actions()).map(|action| word::row_chance(row.numerator(action), row.denominator())));
         } else if let Role::Plays(rules) = self.seat.role {
-            let played = rules[self.step.0.min(rules.len() - 1)][state.0];
-            chances.extend((0..).take(row.actions()).map(|action| if action == played { SURE } else { 0 }));
+            let played = self.played(rules, state);
+            chances.extend(first::<Action>(row.actions()).map(|action| if action == played { SURE } else { 0 }));
         } else {
             // `each_joint` picks out the chosen action.
             chances.resize(row.actions(), SURE);
@@ -154,15 +162,26 @@ impl<'a> Process<'a> {
     }
 
     fn add(&mut self, situation: &Situation<'a>, state: StateId) -> Result<(), CostTooLarge> {
+        self.scratch.round_costs(situation, state)?;
+        self.scratch.outcomes.clear();
+        self.scratch.outcomes.extend(situation.seat.game.tables(situation.step.0).moves(state).rows());
+        if situation.seat.is_prompted() || situation.profile.draw(situation.step.0, state).is_some() {
+            self.add_drawn(situation, state);
+        } else {
+            self.add_independent(situation, state);
+        }
+        self.ends.push(self.choices.len());
+        Ok(())
+    }
+
+    /// The choices against independent rows, without prompts.
+    fn add_independent(&mut self, situation: &Situation<'a>, state: StateId) {
         let (seat, scratch) = (&situation.seat, &mut self.scratch);
         let tables = seat.game.tables(situation.step.0);
         let (counts, table) = (tables.outline().counts(state), tables.moves(state));
         // Item 1.
         let (cost_depth, move_depth) = (tables.costs(state, seat.player).depth(), table.depth());
         scratch.weigh(situation, state, cost_depth.max(move_depth));
-        scratch.round_costs(situation, state)?;
-        scratch.outcomes.clear();
-        scratch.outcomes.extend(table.rows());
 
         // Rounded chances are at most the true ones, so no subtraction from `SURE` goes below 0.
         for choice in first(seat.actions(situation.step, state, tables.depth(state))) {
@@ -184,12 +203,52 @@ impl<'a> Process<'a> {
                     }
                 }
             });
-            self.choices.push(Choice { cost: word::mean(cost), moves: start..self.moves.len(), lost });
+            self.choices.push(Choice { cost: word::mean(cost), moves: start..self.moves.len(), kept: SURE - lost });
             // Each lost mass is at most 2^62, so the sum fits.
             self.error = self.error.max(lost_by_costs + lost + ROUNDINGS);
         }
-        self.ends.push(self.choices.len());
-        Ok(())
+    }
+
+    /// The choices against a correlated draw, or with prompts: for each prompt in turn, each action. This is the section
+    /// "Rounded steps" of `docs/questions.md`.
+    fn add_drawn(&mut self, situation: &Situation<'a>, state: StateId) {
+        let &Situation { seat, profile, step, .. } = situation;
+        let tables = seat.game.tables(step.0);
+        let (table, cost_depth) = (tables.moves(state), tables.costs(state, seat.player).depth());
+        let senders = [cost_depth, table.depth()].map(|depth| seat.drawn_within(step, state, depth));
+
+        // Whichever action follows each prompt, the rounded chances of all prompts sum to at most 2^62.
+        let (mut lost_by_costs, mut lost_by_moves, mut roundings) = (SURE, SURE, 0);
+        for prompt in first::<Action>(seat.prompts(step, state)) {
+            let prompt = seat.is_prompted().then_some(prompt);
+            let [for_costs, for_moves] =
+                senders.each_ref().map(|senders| Drawing { seat, profile, step, state, senders, prompt });
+            let (cost_weights, move_weights) = (for_costs.rounded(), for_moves.rounded());
+            let mut least_kept = SURE;
+            for choice in first(seat.actions(step, state, tables.depth(state))) {
+                let action = if let Role::Plays(rules) = seat.role { situation.played(rules, state) } else { choice };
+                let mut cost = 0;
+                for signal in cost_weights.ids() {
+                    let entry = self.scratch.costs[for_costs.position(cost_depth, action, signal)];
+                    cost += word::weighted(cost_weights[signal], entry);
+                }
+                let (start, mut kept) = (self.moves.len(), 0);
+                for signal in move_weights.ids() {
+                    for &outcome in self.scratch.outcomes[for_moves.position(table.depth(), action, signal)] {
+                        let chance = word::times(move_weights[signal], word::chance(table.chance(outcome)));
+                        kept += chance;
+                        self.moves.extend(outcome.next().map(|next| (next, chance)));
+                    }
+                }
+                self.choices.push(Choice { cost: word::mean(cost), moves: start..self.moves.len(), kept });
+                least_kept = least_kept.min(kept);
+            }
+            lost_by_costs -= cost_weights.iter().sum::<u64>();
+            lost_by_moves -= least_kept;
+            roundings += ROUNDINGS;
+        }
+        // Each lost mass is at most 2^62, and there are at most 10^6 prompts, so the sum fits.
+        self.error = self.error.max(lost_by_costs + lost_by_moves + roundings);
     }
 
     /// Adds up each choice's chances of equal next states. That changes no sum, and shortens each sweep.

@@ -32,6 +32,17 @@ impl States {
         if self.0.get(state.0) == Some(&state) { Some(state.0) } else { self.0.binary_search(&state).ok() }
     }
 
+    /// The problem's states that these states of the game stand for.
+    pub fn spread(&self, seat: Seat<'_>, step: Step, meter: &Meter, memory: &Memory<'_>) -> Checked<Self> {
+        if !seat.is_prompted() {
+            return Ok(self.clone());
+        }
+        let count = self.0.iter().map(|&state| seat.prompts(step, state)).fold(0, usize::saturating_add);
+        meter.spend(prices::problem::sorting(count))?;
+        memory.keep(prices::list(count))?;
+        Ok(Self::new(self.0.iter().flat_map(|&state| seat.spread(step, state)).collect()))
+    }
+
     /// The states of a stationary game that can be reached from these in any number of moves.
     pub fn closure(&self, game: &Game, meter: &Meter) -> Checked<Self> {
         let mut reached: HashSet<StateId> = self.0.iter().copied().collect();
@@ -56,9 +67,15 @@ fn successors(game: &Game, step: Step, states: &[StateId], meter: &Meter) -> Che
     Ok(found)
 }
 
-/// The reachable states of each step.
+/// The game's reachable states of each step. If a deviation may start anywhere, those are all.
 pub(super) fn reachable(seat: Seat<'_>, meter: &Meter, memory: &Memory<'_>) -> Checked<By<Step, States>> {
     let game = seat.game;
+    if seat.question.perfect {
+        memory.keep(game.outlines().iter().map(|outline| prices::list(outline.states())).sum())?;
+        let all: Vec<States> =
+            game.outlines().iter().map(|outline| States::new(outline.state_ids().collect())).collect();
+        return Ok((0..seat.steps()).map(|step| all[game.layer_of(step)].clone()).collect());
+    }
     let mut states = States::new(game.initial().outcomes().iter().map(|&(state, _)| state).collect());
     let mut by_step = By::new();
     // In a stationary game, a set that follows itself does so for ever.
@@ -77,6 +94,7 @@ pub(super) fn reachable(seat: Seat<'_>, meter: &Meter, memory: &Memory<'_>) -> C
 }
 
 /// A table with one entry for each of some states.
+#[derive(Clone)]
 pub(crate) struct ByState<T> {
     states: States,
     entries: Vec<T>,

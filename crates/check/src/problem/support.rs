@@ -1,7 +1,8 @@
 //! What can happen at all at one state against one profile, if the player may take any action. No chance is rounded.
 
-use gapcert_model::{PlayerId, Profile, StateId};
+use gapcert_model::{Profile, StateId, advance};
 
+use super::drawing::Drawing;
 use super::seat::Seat;
 use crate::index::Step;
 
@@ -15,17 +16,14 @@ pub(crate) struct Support<'a> {
 impl Support<'_> {
     /// By joint action of the first `depth` players: whether it can be played.
     fn possible(&self, depth: usize) -> Vec<bool> {
-        let mut possible = vec![true];
-        for player in (0..depth).map(PlayerId) {
-            let row = self.profile.row(self.seat.game, self.step.0, self.state, player);
-            let mut longer = Vec::with_capacity(possible.len() * row.actions());
-            for &so_far in &possible {
-                for action in 0..row.actions() {
-                    let is_never_drawn = self.seat.is_drawn(player) && row.numerator(action).limbs().is_empty();
-                    longer.push(so_far && !is_never_drawn);
-                }
-            }
-            possible = longer;
+        let Self { seat, profile, step, state } = *self;
+        let (senders, counts) =
+            (seat.drawn_within(step, state, depth), &seat.game.outline(step.0).counts(state)[..depth]);
+        let by_signal = Drawing { seat, profile, step, state, senders: &senders, prompt: None }.possible();
+        let (mut joint, mut possible) = (vec![0; depth], Vec::new());
+        for _ in 0..counts.iter().product() {
+            possible.push(by_signal[senders.signal(&joint)]);
+            advance(&mut joint, counts);
         }
         possible
     }

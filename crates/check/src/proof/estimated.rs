@@ -1,12 +1,14 @@
 //! A proof with an estimate: the section "The gap" of `docs/estimates.md`.
 
+use super::bound::Bound;
 use super::deviation;
 use crate::arithmetic::{Fraction, Interval};
-use crate::certificate::{Estimate, Plan, PlayerProof, Points, Proof};
+use crate::certificate::{Deviations, Estimate, Plan, PlayerProof, Proof};
 use crate::index::Step;
 use crate::meter::{Meter, prices};
 use crate::problem::{DecisionProblem, Seat};
-use crate::rejection::{Checked, Fault, Place, reject};
+use crate::rejection::{Checked, Fault, Place, reject, require};
+use crate::rules::branches::BranchBounds;
 use crate::rules::claim::Shown;
 use crate::rules::pairs;
 use crate::rules::plan_excess::{Measure, PlanExcess};
@@ -15,23 +17,30 @@ use crate::rules::residual::{self, Estimated, RoundedAdvantages};
 
 pub(super) fn show(seat: Seat<'_>, proof: &PlayerProof, estimate: &Estimate, meter: &Meter) -> Checked<Shown> {
     let (keeps_advantages, memory) = (proof.proof.is_some() || estimate.pairs.is_some(), meter.memory());
-    let Estimated { followed, informed, markov, advantages } =
-        residual::check(seat, estimate, keeps_advantages, meter, &memory)?;
+    let Estimated { followed, informed, markov, advantages, perfect } =
+        residual::check(seat, estimate, keeps_advantages, proof.worst, meter, &memory)?;
+    // A prompted player can follow the list. So can any other, if the play is independent and it knows the others' rows.
+    let has_one_class = advantages.weights.len() == 1;
+    let can_follow = seat.is_prompted() || (has_one_class && !seat.is_correlated);
+    if let Some(Interval { lower, upper }) = perfect {
+        let lower = if can_follow { lower.max(Fraction::whole(0)) } else { lower };
+        return Ok(Shown { cost: followed, gap: Interval { lower, upper } });
+    }
 
-    let (by_points, by_plan) = match &proof.proof {
+    let (by_proof, by_plan) = match &proof.proof {
         None => (Fraction::whole(0), None),
-        Some(Proof::Expand) => return Err(reject(Place::Proof, Fault::ExpandWithEstimate)),
-        Some(Proof::Points(points)) => excess(seat, proof.plan.as_ref(), points, &advantages, meter)?,
+        Some(method) => excess(seat, proof.plan.as_ref(), method, &advantages, meter)?,
     };
     let by_pairs = match &estimate.pairs {
         None => Fraction::whole(0),
-        Some(pairs) => pairs::check(seat, pairs, &advantages, meter)?,
+        // A deviator who sees less than the others' actions has no smaller excess.
+        Some(pairs) => pairs::check(seat.against(Deviations::History), pairs, &advantages, meter)?,
     };
     let costs = [&followed, &informed].into_iter().chain(&markov).flat_map(|cost| [&cost.lower, &cost.upper]);
-    meter.spend(prices::fractions(costs.chain([&by_points, &by_pairs]).chain(&by_plan)))?;
+    meter.spend(prices::fractions(costs.chain([&by_proof, &by_pairs]).chain(&by_plan)))?;
 
     // From above: F↑ − I↓ − E↓.
-    let upper = &(&followed.upper - &informed.lower) - &by_points.max(by_pairs);
+    let upper = &(&followed.upper - &informed.lower) - &by_proof.max(by_pairs);
 
     // From below: the greatest of those that apply.
     let mut gains = Vec::new();
@@ -43,26 +52,34 @@ pub(super) fn show(seat: Seat<'_>, proof: &PlayerProof, estimate: &Estimate, met
         // F↓ − I↑ − E↑
         gains.push(&(&followed.lower - &informed.upper) - &excess);
     }
-    if advantages.weights.len() == 1 {
-        // With one class every deviator is informed, and to follow the list is one thing that it can do.
-        gains.extend([&followed.lower - &informed.upper, Fraction::whole(0)]);
+    if has_one_class {
+        // Every deviator is then informed.
+        gains.push(&followed.lower - &informed.upper);
+    }
+    if can_follow {
+        gains.push(Fraction::whole(0));
     }
     let lower = gains.into_iter().reduce(Fraction::max).ok_or_else(|| reject(Place::LowerBound, Fault::NoDeviation))?;
     Ok(Shown { cost: followed, gap: Interval { lower, upper } })
 }
 
-/// E↓ from the points, and E↑ if there is a plan, both with Ã in place of A.
+/// E↓ from the points or the branches, and E↑ if there is a plan, both with Ã in place of A.
 fn excess(
     seat: Seat<'_>,
     plan: Option<&Plan>,
-    points: &Points,
+    method: &Proof,
     rounded: &RoundedAdvantages<'_>,
     meter: &Meter,
 ) -> Checked<(Fraction, Option<Fraction>)> {
+    require(*method != Proof::Expand, Place::Proof, Fault::ExpandWithEstimate)?;
     let (problem, memory) = (DecisionProblem::new(seat, meter)?, meter.memory());
-    let mut bounds = PointBounds::new(&problem, points, meter)?;
+    let (mut bounds, unit) = match method {
+        Proof::Points(points) => (Bound::Points(PointBounds::new(&problem, points, meter)?), points.unit),
+        Proof::Branches(tree) => (Bound::Branches(BranchBounds::new(&problem, tree, false, meter)?), tree.unit),
+        Proof::Expand => unreachable!("it was rejected"),
+    };
     let deviation = plan.map(|plan| deviation::check(&problem, plan, true, meter, &memory)).transpose()?;
-    let measure = Measure::Units(points.unit.into());
+    let measure = Measure::Units(unit.into());
     let mut excess =
         deviation.as_ref().map(|(graph, reaches)| PlanExcess::new(&problem, graph, reaches, measure, meter));
 
@@ -77,5 +94,5 @@ fn excess(
         }
         bounds.back_up(step, &advantages)?;
     }
-    Ok((bounds.mean_at_start()?, by_plan))
+    Ok((bounds.least_excess()?, by_plan))
 }

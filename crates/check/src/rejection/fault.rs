@@ -10,6 +10,7 @@ pub(crate) enum Fault {
     ListMisfit(Box<Problem>),
     OtherGame,
     OtherList,
+    CorrelatedVersion,
     ProofCount,
     // The rule `tail`.
     TailAgainstHorizon,
@@ -80,6 +81,25 @@ pub(crate) enum Fault {
     PairGrid,
     PairBounds,
     PairsTooHeavy,
+    // The rule `question`.
+    WorstAgainstPerfect,
+    PerfectList,
+    PerfectProof,
+    BranchesKind,
+    PairsKind,
+    // The rule `markov`.
+    NodeTwice,
+    KnownTooSoon,
+    // The rule `branches`.
+    BranchesUnit,
+    ExactLeafWithEstimate,
+    NoStepFollows,
+    ForkState,
+    TreeTooLong,
+    MissingBranch,
+    // The rule `perfect`.
+    UnequalSweeps,
+    WorstPlace,
 }
 
 impl Fault {
@@ -90,6 +110,7 @@ impl Fault {
             Self::OtherList => {
                 ("header", "the certificate was made for another list, or for this one read with other repairs")
             }
+            Self::CorrelatedVersion => ("header", "correlated play needs a certificate of version 2"),
             Self::ProofCount => ("header", "there must be one proof for each player"),
             Self::TailAgainstHorizon => ("tail", "a proof has a tail exactly when the horizon is infinite"),
             Self::TwoTails => ("tail", "an estimate has its own tail"),
@@ -165,6 +186,21 @@ impl Fault {
             Self::PairGrid => ("pairs", "its grid must rise, from above 0 to below 2^24"),
             Self::PairBounds => ("pairs", "it must have one bound for each state and place"),
             Self::PairsTooHeavy => ("pairs", "the pairs take more than its weight"),
+            Self::WorstAgainstPerfect => ("question", "a player has one exactly when the certificate is `perfect`"),
+            Self::PerfectList => ("question", "`perfect` needs a list of one profile"),
+            Self::PerfectProof => ("question", "`perfect` takes no plan, proof, pairs or Markov deviation"),
+            Self::BranchesKind => ("question", "branches bound only Markov deviations, over a finite horizon"),
+            Self::PairsKind => ("question", "they do not bound swap deviations"),
+            Self::NodeTwice => ("markov", "another node has the same step and state"),
+            Self::KnownTooSoon => ("markov", "a Markov deviation knows the class only where one is left"),
+            Self::BranchesUnit => ("branches", "the unit is out of range"),
+            Self::ExactLeafWithEstimate => ("branches", "an exact leaf needs exact values"),
+            Self::NoStepFollows => ("branches", "no step with several classes follows"),
+            Self::ForkState => ("branches", "a fork needs a state that is reachable, and whose way is not yet decided"),
+            Self::TreeTooLong => ("branches", "the tree is whole before this node"),
+            Self::MissingBranch => ("branches", "the tree ends before every fork has all its subtrees"),
+            Self::UnequalSweeps => ("perfect", "the followed and the informed sweeps must be equal"),
+            Self::WorstPlace => ("perfect", "it must be a state of a step whose values are computed"),
         };
         (rule, cause.into())
     }

@@ -6,7 +6,7 @@ use gapcert_model::StateId;
 
 use crate::index::{BeliefId, Class, NodeId, Step};
 
-/// `cost` is the field's name: `followed`, `informed` or `markov`. Points and pairs go by their positions.
+/// `cost` is the field's name: `followed`, `informed` or `markov`. Points, pairs and branches go by their positions.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Place {
     Header,
@@ -35,6 +35,8 @@ pub(crate) enum Place {
     PairedClass(Class),
     Pair(usize),
     PairBound { pair: usize, state: StateId, place: usize },
+    Branch(usize),
+    Worst,
 }
 
 impl fmt::Display for Place {
@@ -62,6 +64,8 @@ impl fmt::Display for Place {
             Self::MarkovRule(step) => write!(f, "markov, step {}", step.0),
             Self::Sweeps { cost } => write!(f, "{cost} sweeps"),
             Self::RoundedValues { cost } => write!(f, "{cost} values"),
+            Self::Branch(node) => write!(f, "branches, node {node}"),
+            Self::Worst => write!(f, "worst"),
             Self::Pairs => write!(f, "pairs"),
             Self::PairedClass(class) => write!(f, "pairs, class {}", class.0),
             Self::Pair(pair) => write!(f, "pair {pair}"),

@@ -22,6 +22,8 @@ pub struct Proved {
     pub lower: Rational,
     /// The player's gap is at most this.
     pub upper: Rational,
+    /// If the gap is from every step and state: a step and a state, from 0, from which the player gains at least `lower`.
+    pub worst: Option<(usize, usize)>,
 }
 
 /// What the other rules have shown of one player.
@@ -44,7 +46,8 @@ pub(crate) fn check(proof: &PlayerProof, objective: Objective, shown: &Shown, me
     require(shown.cost.upper.is_at_most(&(&cost + &error)), Place::Value, Fault::WrongValue)?;
     require(lower.is_at_most(&shown.gap.lower), Place::LowerBound, Fault::LowerTooHigh)?;
     require(shown.gap.upper.is_at_most(&upper), Place::UpperBound, Fault::UpperTooLow)?;
-    Ok(Proved { value: value.into(), value_error: error.into(), lower: lower.into(), upper: upper.into() })
+    let worst = proof.worst.map(|worst| (worst.step, worst.state));
+    Ok(Proved { value: value.into(), value_error: error.into(), lower: lower.into(), upper: upper.into(), worst })
 }
 
 /// The number that an exact stands for.

@@ -6,9 +6,10 @@
 use gapcert_model::{Profile, StateId};
 
 use crate::arithmetic::word::SURE;
+use crate::certificate::Deviations;
 use crate::index::{By, Class, ProfileId, Step, first};
 use crate::meter::{Meter, prices};
-use crate::problem::rounded::{Process, Situation};
+use crate::problem::rounded::{Choice, Process, Situation};
 use crate::problem::{Classes, Seat, Support};
 use crate::rejection::{Checked, Fault, Place, require};
 
@@ -41,35 +42,46 @@ pub(crate) fn check<'c>(seat: Seat<'_>, claimed: &'c [Vec<u64>], meter: &Meter) 
     let counts: By<Class, &[u64]> = claimed.iter().map(Vec::as_slice).collect();
 
     prices::rounded::pay_for_packing(seat.game, meter)?;
+    // To follow correlated play is no mix of fixed actions. With prompts, the player's choices cover that too.
+    let seat = seat.against(if seat.is_correlated { Deviations::Swap } else { Deviations::History });
     let sweep = prices::rounded::sweep(seat, tail);
+    meter.allow(prices::rounded::prompted_words(seat, tail))?;
     for class in counts.ids() {
         let profile = seat.profiles[classes.first_profile[class]];
-        meter.spend(sweep + prices::rounded::long_rows(seat.game, profile, tail.0..tail.0 + 1))?;
+        meter.spend(sweep + prices::rounded::long_rows(seat, profile, tail.0..tail.0 + 1))?;
         check_counts(Situation { seat, profile, step: tail, unit: None }, class, counts[class])?;
     }
     for id in seat.profiles.ids() {
         let (profile, class) = (seat.profiles[id], classes.class_of[id]);
-        meter.spend(sweep * (tail.0 + 1) + prices::rounded::long_rows(seat.game, profile, 0..tail.0 + 1))?;
+        meter.spend(sweep * (tail.0 + 1) + prices::rounded::long_rows(seat, profile, 0..tail.0 + 1))?;
         check_rest(seat, profile, tail, class, counts[class])?;
     }
     Ok(Counts(Some(classes.class_of.iter().map(|&class| counts[class]).collect())))
 }
 
-/// Item 1: Σ p̃ · n(s′) + lost · max n ≤ 2⁶² (n(s) − 1), at each state that is not at rest and each action.
+/// Item 1: Σ p̃ · n(s′) + lost · max n ≤ 2⁶² (n(s) − 1), at each state that is not at rest and each action. The left side
+/// is 2⁶² max n less a *saving* Σ p̃ · (max n − n(s′)), where n is 0 if play ends. The savings of all prompts add up.
 fn check_counts(situation: Situation<'_>, class: Class, counts: &[u64]) -> Checked {
     let largest = counts.iter().copied().max().unwrap_or(0);
     let mut process = Process::default();
     for state in (0..counts.len()).map(StateId).filter(|state| counts[state.0] > 0) {
         process.load(&situation, state).expect("no cost is read");
-        for choice in process.choices() {
-            // With the lost mass the chances sum to at most 2^62, so this is below 2^126.
-            let mut later = u128::from(choice.lost) * u128::from(largest);
+        let saving = |choice: &Choice| {
+            // The moves' chances are among those that are kept, and no count is above the largest.
+            let mut saving = u128::from(choice.kept) * u128::from(largest);
             for &(next, chance) in process.moves(choice) {
-                later += u128::from(chance) * u128::from(counts[next.0]);
+                saving -= u128::from(chance) * u128::from(counts[next.0]);
             }
-            let allowed = u128::from(SURE) * u128::from(counts[state.0] - 1);
-            require(later <= allowed, Place::Count(class, state), Fault::CountTooLow)?;
+            saving
+        };
+        // The chances of all prompts sum to at most 2^62, so this is below 2^126.
+        let mut saved = 0;
+        for choices in process.choices().chunks(process.choices().len() / situation.seat.prompts(situation.step, state))
+        {
+            saved += choices.iter().map(saving).min().expect("a prompt has a choice");
         }
+        let needed = u128::from(SURE) * u128::from(largest - (counts[state.0] - 1));
+        require(needed <= saved, Place::Count(class, state), Fault::CountTooLow)?;
     }
     Ok(())
 }
@@ -82,6 +94,10 @@ fn check_rest(seat: Seat<'_>, profile: &Profile, tail: Step, class: Class, count
         waiting = waiting.iter().flat_map(|&state| Support { seat, profile, step, state }.next_states()).collect();
         waiting.sort_unstable();
         waiting.dedup();
+    }
+
+    if seat.question.perfect {
+        waiting = seat.game.outline(tail.0).state_ids().collect();
     }
 
     let mut seen = vec![false; counts.len()];

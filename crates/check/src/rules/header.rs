@@ -14,5 +14,6 @@ pub(crate) fn check(game: &Game, profiles: &Profiles, certificate: &Certificate)
     let fingerprint = if certificate.is_version_2() { game.fingerprint_in_parts() } else { game.fingerprint() };
     require(certificate.game == fingerprint, Place::Header, Fault::OtherGame)?;
     require(certificate.profiles == profiles.fingerprint(), Place::Header, Fault::OtherList)?;
+    require(certificate.is_version_2() || !profiles.is_correlated(), Place::Header, Fault::CorrelatedVersion)?;
     require(certificate.players.len() == game.players().len(), Place::Header, Fault::ProofCount)
 }

@@ -10,16 +10,15 @@ use std::collections::hash_map::{Entry, HashMap};
 
 use gapcert_model::StateId;
 use num_bigint::BigUint;
-use num_traits::ToPrimitive;
 
 use super::mix::{Mix, Mixer};
 use super::points::{self, Beliefs, Point};
 use super::values::Advantages;
-use crate::arithmetic::{Fraction, Sum, floor_scaled};
+use crate::arithmetic::{Fraction, Sum};
 use crate::certificate::{CHANCE_BITS, Points, START_BITS};
 use crate::index::{Action, BeliefId, By, Class, Step};
 use crate::meter::{Meter, prices};
-use crate::problem::{DecisionProblem, Site};
+use crate::problem::DecisionProblem;
 use crate::rejection::{Checked, Fault, require};
 
 /// The beliefs of one step, and Y at its points.
@@ -61,7 +60,7 @@ impl<'p> PointBounds<'p> {
                 layer.bounds.insert((point.site.state, point.belief), BigUint::from(claim) * mass);
             }
             if let Entry::Vacant(entry) = rounded.entry(point.site.state) {
-                entry.insert(self.round(point.site, advantages)?);
+                entry.insert(advantages.in_units(point.site, self.points.unit, self.meter)?);
             }
         }
 
@@ -80,20 +79,6 @@ impl<'p> PointBounds<'p> {
         }
         self.later = layer;
         Ok(())
-    }
-
-    fn round(&self, site: Site<'_>, advantages: &Advantages) -> Checked<RoundedAdvantages> {
-        let shift = -i64::from(self.points.unit);
-        let mut rounded: RoundedAdvantages = By::filled(site.actions().len(), By::new());
-        for class in site.classes() {
-            let denominator = &advantages.denominators[class];
-            for action in site.actions() {
-                let numerator = &advantages.numerators[site.state][class][action];
-                self.meter.spend(prices::scaled_quotient(numerator, denominator, shift))?;
-                rounded[action].push(floor_scaled(numerator, denominator, shift).to_u64().unwrap_or(u64::MAX));
-            }
-        }
-        Ok(rounded)
     }
 
     fn mixer<'m>(&'m self, layer: &'m Layer) -> Mixer<'m> {
@@ -154,15 +139,15 @@ impl<'p> PointBounds<'p> {
     /// E↓: u / 2⁴⁰⁺ᵏ times the mean of the greatest worth of a start mix. Step 0 was backed up last.
     pub fn mean_at_start(&self) -> Checked<Fraction> {
         let mixes = self.mixer(&self.later).at_start(&self.points.start)?;
-        let (mut sum, mut total_chance) = (BigUint::ZERO, BigUint::ZERO);
+        let mut sum = BigUint::ZERO;
         for (state, chance) in &self.problem.initial {
             let worth = self.greatest_worth(&mixes, *state, &self.later)?;
             self.meter.spend(prices::product(chance, &worth))?;
             sum += chance * worth;
-            total_chance += chance;
         }
         let exponent = i64::from(self.points.unit) - i64::from(START_BITS + self.points.coefficient_bits);
-        let (mean, factor) = (Fraction::new(sum, total_chance), Fraction::power_of_two(exponent));
+        let (mean, factor) =
+            (Fraction::new(sum, self.problem.initial_denominator.clone()), Fraction::power_of_two(exponent));
         self.meter.spend(prices::fractions([&mean, &factor]))?;
         Ok(&mean * &factor)
     }

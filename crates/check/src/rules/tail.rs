@@ -65,7 +65,7 @@ pub(crate) fn check_solution(
         for class in problem.classes(tail) {
             let place = Place::TailValue { cost: problem.seat.role.cost(), class, state };
             let claim = &claimed.numerators[state][class];
-            if counts.is_at_rest(problem.first_profile(tail, class), state) {
+            if counts.is_at_rest(problem.first_profile(tail, class), problem.seat.gather(state).0) {
                 require(claim.is_zero(), place, Fault::ValueAtRest)?;
             } else {
                 // In the tail c⁺ = c, so the step multiplied the denominator by this.

@@ -11,9 +11,9 @@
 //! A class's denominator at step h is the product of three: that of q, the scale of C and γP, and that of c⁺.
 
 use num_bigint::{BigInt, BigUint};
-use num_traits::One;
+use num_traits::{One, ToPrimitive};
 
-use crate::arithmetic::{SignedSum, Sum};
+use crate::arithmetic::{SignedSum, Sum, floor_scaled};
 use crate::index::{Action, By, Class, Step};
 use crate::meter::{Meter, prices};
 use crate::problem::{ByState, DecisionProblem, Site};
@@ -26,9 +26,25 @@ pub(crate) struct Values {
 }
 
 /// A at one step.
+#[derive(Clone)]
 pub(crate) struct Advantages {
     pub numerators: ByState<By<Class, By<Action, BigUint>>>,
     pub denominators: By<Class, BigUint>,
+}
+
+impl Advantages {
+    /// min(⌊A / u⌋, 2⁶⁴ − 1) at one state, where u is 2 to the power of `unit`.
+    pub fn in_units(&self, site: Site<'_>, unit: i32, meter: &Meter) -> Checked<By<Action, By<Class, u64>>> {
+        let (shift, mut rounded) = (-i64::from(unit), By::filled(site.actions().len(), By::new()));
+        for class in site.classes() {
+            for action in site.actions() {
+                let (numerator, denominator) = (&self.numerators[site.state][class][action], &self.denominators[class]);
+                meter.spend(prices::scaled_quotient(numerator, denominator, shift))?;
+                rounded[action].push(floor_scaled(numerator, denominator, shift).to_u64().unwrap_or(u64::MAX));
+            }
+        }
+        Ok(rounded)
+    }
 }
 
 /// The values and the advantages of a step. `later` has the values of the following step, if there is one.
@@ -82,16 +98,19 @@ fn totals(
     later: Option<&Values>,
     later_denominator: &BigUint,
 ) -> By<Action, BigInt> {
-    let chances = site.chances_under(class);
     let (mut cost, mut arrival, mut total) = (SignedSum::default(), Sum::default(), SignedSum::default());
-    let mut totals = By::new();
+    let (chances, mut totals) = (site.senders_chances(class), By::new());
     for action in site.actions() {
-        for signal in site.signals() {
+        for signal in chances.ids() {
             cost.add_product(&chances[signal], &site.costs(action)[signal]);
         }
-        // The cost lacks the third factor of the denominator.
-        total.add_product(later_denominator, &cost.take());
+        totals.push(cost.take());
+    }
 
+    let chances = site.signals_chances(chances);
+    for action in site.actions() {
+        // The cost lacks the third factor of the denominator.
+        total.add_product(later_denominator, &totals[action]);
         for moves in site.moves(action).chunk_by(|left, right| left.next == right.next) {
             arrival.clear();
             for one in moves {
@@ -100,7 +119,7 @@ fn totals(
             let later = later.expect("there are moves only if a step follows");
             total.add_product(&arrival, &later.numerators[moves[0].next][next_class]);
         }
-        totals.push(total.take());
+        totals[action] = total.take();
     }
     totals
 }

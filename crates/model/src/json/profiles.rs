@@ -1,7 +1,8 @@
-//! Reads `gapcert-profiles/1`, a bare list of profiles, or JSON Lines.
+//! Reads `gapcert-profiles/1` and `/2`, a bare list of profiles, or JSON Lines.
 
 use num_traits::One;
 
+use super::play::PlayReader;
 use super::syntax::{Document, Kind};
 use super::value::{Names, Value};
 use crate::number::Number;
@@ -13,10 +14,11 @@ impl Profiles {
     /// Reads a list for `game` from JSON or JSON Lines text. Only `gapcert::load_profiles` also looks for things to
     /// warn of.
     pub fn from_json(game: &Game, text: &str, options: &ReadOptions) -> Result<Self, Problems> {
-        Self::read_json(game, text, options).map(|(list, _)| list)
+        let (list, _) = Self::read_json(game, text, options)?;
+        Ok(if options.redraw { list.redrawn(game)? } else { list })
     }
 
-    /// The list, and whether some rule gave its states by position.
+    /// The list, not yet redrawn, and whether some rule gave its states by position.
     #[doc(hidden)]
     pub fn read_json(game: &Game, text: &str, options: &ReadOptions) -> Result<(Self, bool), Problems> {
         let document = Document::parse(text)?;
@@ -121,39 +123,20 @@ impl Reader<'_> {
         step: usize,
         place: &dyn Fn(Problem) -> Problem,
     ) -> Result<Option<Rule>, Problem> {
-        let (game, players, layer) = (self.game, self.game.players(), self.game.layer_of(step));
+        let (game, layer) = (self.game, self.game.layer_of(step));
         let by_state = self.by_state(value, layer).map_err(place)?;
-        let builder = &mut self.builders[layer];
-        for (state, rows) in game.outline(step).state_ids().zip(by_state) {
+        for (state, entry) in game.outline(step).state_ids().zip(by_state) {
             let place =
                 |problem: Problem| place(problem.within(format!("state {}", quoted(&game.state_name(step, state)))));
-            let given = rows.filter(|rows| !rows.is_nothing());
-            let mut rows = match given.map(|rows| rows.list_of(players.len(), "rows, one per player")).transpose() {
-                Ok(rows) => rows,
-                Err(mut problem) => {
-                    problem.cause += gapcert_hints::TRANSPOSED_LIST;
-                    players.iter().for_each(|_| builder.skip());
-                    self.reading.note(place(problem))?;
-                    continue;
-                }
+            let mut reader = PlayReader {
+                players: game.players(),
+                counts: game.outline(step).counts(state),
+                reading: &mut self.reading,
+                numbers: &mut self.row,
             };
-            for player in players {
-                let row = rows.as_mut().and_then(Iterator::next);
-                let outcome = match numbers(row, &mut self.row) {
-                    Ok(()) => builder.push(&self.row, &mut self.reading),
-                    Err(problem) => {
-                        builder.skip();
-                        Err(problem)
-                    }
-                };
-                if let Err(problem) = outcome {
-                    let problem = row.unwrap_or(value).locate(problem);
-                    let problem = place(problem.within(format!("player {}", quoted(&player.name))));
-                    self.reading.note(problem)?;
-                }
-            }
+            reader.play(entry, value, &mut self.builders[layer], &place)?;
         }
-        Ok(builder.finish())
+        Ok(self.builders[layer].finish())
     }
 
     /// The rule's entry for each state, in the game's order.
@@ -181,18 +164,4 @@ impl Reader<'_> {
         }
         Ok(by_state)
     }
-}
-
-/// Reads a row into `out`, which is left empty if the row is missing, or is all NaN, as 0/0 gives for a state never
-/// seen.
-fn numbers(row: Option<Value<'_>>, out: &mut Vec<Number>) -> Result<(), Problem> {
-    out.clear();
-    let Some(row) = row.filter(|row| !row.is_nothing()) else { return Ok(()) };
-    let entries = row.list("a list of probabilities")?;
-    if !entries.clone().all(Value::is_nothing) {
-        for entry in entries {
-            out.push(entry.number()?);
-        }
-    }
-    Ok(())
 }

@@ -158,7 +158,8 @@ impl<'a> Value<'a> {
         Ok(found)
     }
 
-    /// Refuses a value that is one of gapcert's other kinds of file, or a later version of this one.
+    /// Refuses a value that is one of gapcert's other kinds of file, or a later version of this one. `format` is the
+    /// kind's first version.
     pub fn check_format(self, format: &str, what: &str) -> Result<(), Problem> {
         let stated = (self.kind() == Kind::Object).then(|| self.entries()).into_iter().flatten();
         let stated = stated.filter(|(key, _)| key.text("a key").is_ok_and(|key| key == "format")).last();
@@ -166,7 +167,7 @@ impl<'a> Value<'a> {
         let found = match stated.as_deref() {
             Some(stated) if stated == format => return Ok(()),
             Some("gapcert-game/1") => "a game",
-            Some("gapcert-profiles/1") => "a profile list",
+            Some("gapcert-profiles/1" | "gapcert-profiles/2") => "a profile list",
             Some("gapcert-certificate/1" | "gapcert-certificate/2") => "a certificate",
             Some(stated) => {
                 return Err(self.problem(format!("expected the format {format:?}, found {}", quoted(stated))));

@@ -17,7 +17,7 @@ pub struct MoveBlock {
 }
 
 /// One next state of a joint action, or the end of play.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Outcome {
     /// The next state or `END`, plus `LAST` for the joint action's last outcome.
     next: u32,

@@ -30,7 +30,7 @@ impl Stored<'_> {
 }
 
 /// An integer of 88 bits with its sign, and a byte. Within a block, equal numbers have equal words.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[repr(C, packed(4))]
 pub(super) struct Word {
     /// The integer's low 64 bits.

@@ -5,7 +5,6 @@ use std::sync::OnceLock;
 use gapcert_model::StateId;
 
 use super::places::Grid;
-use crate::Limit;
 use crate::arithmetic::{floats, to_float, vector};
 use crate::solve::estimate::noise;
 use crate::solve::estimate::player::{PlayerEstimate, Seat};
@@ -13,6 +12,7 @@ use crate::solve::estimate::runs::Schedule;
 use crate::solve::estimate::settle::Settled;
 use crate::solve::estimate::sweep::Range;
 use crate::solve::problem::{DecisionProblem, actions};
+use crate::{Deviations, Limit};
 
 /// Rounding the claims down may lose this share of what the Markov deviation loses.
 const ROUNDING_LOSS: f64 = 1e-2;
@@ -83,7 +83,8 @@ impl<'a> Ground<'a> {
         );
         Ok(Self {
             seat,
-            problem: DecisionProblem::new(game, &seat.list.profiles, Some(seat.player)),
+            // A deviator who sees less than the others' actions has no smaller excess.
+            problem: DecisionProblem::new(game, &seat.list.profiles, Some(seat.player), Deviations::History),
             grid: Grid::new(places),
             advantages: recorded.into_iter().map(|own| own.into_inner().unwrap_or_default()).collect(),
             starts,

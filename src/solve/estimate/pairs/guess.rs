@@ -6,7 +6,7 @@
 use gapcert_model::StateId;
 
 use super::ground::Ground;
-use crate::arithmetic::{floats, vector};
+use crate::arithmetic::vector;
 use crate::solve::estimate::gains::onward;
 use crate::solve::estimate::process::{Role, Situation};
 
@@ -66,12 +66,11 @@ impl<'a> Guesser<'a> {
         let total: f64 = usual.iter().map(|state| flows[state.0]).sum();
         let features = |&member: &usize| {
             let mut features = Vec::new();
-            for (&state, &other) in
-                usual.iter().flat_map(|state| ground.problem.others.iter().map(move |own| (state, own)))
-            {
-                let (row, weight) =
-                    (seat.list.profiles[member].row(game, 0, state, other), delay * flows[state.0] / total);
-                features.extend(floats::shares(&row).map(|chance| (weight * chance).sqrt()));
+            for &state in &usual {
+                let (scene, weight) = (ground.problem.scene(&[member], 0, state), delay * flows[state.0] / total);
+                let rows =
+                    ground.problem.others.iter().flat_map(|&other| ground.problem.rows(&scene, &[member], other));
+                features.extend(rows.map(|chance| (weight * chance[0]).sqrt()));
             }
             features
         };

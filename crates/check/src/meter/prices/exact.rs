@@ -32,21 +32,23 @@ pub(crate) fn values(problem: &DecisionProblem<'_>, step: Step, later: Option<Fr
     }
     let (weight, total) = (chance + scale, value + chance + scale);
     let (mut work, mut words) = ((total * weight + CALL) * 4, (total + HEADER) * 3);
+    let mut products = Amount(0);
     for &state in problem.states(step).all() {
         let site = problem.site(step, state);
+        products = products + site.products();
         work = work + multiplying(chance, chance) * (site.signals().len() + 2) * 2;
         // One long cost can make every action's advantage long.
         let cost = longest(site.actions().flat_map(|action| site.costs(action).iter()).map(BigInt::magnitude));
         for action in site.actions() {
             let moves = site.moves(action).len();
-            let short_sums = (chance * cost + TERM) * site.signals().len() + (chance * scale + TERM) * moves;
+            let short_sums = (chance * cost + TERM) * site.costs(action).len() + (chance * scale + TERM) * moves;
             let long_sums = (value * weight + TERM) * moves.min(later_states) + total * (cost + chance + 4);
             work = work + short_sums + long_sums + 4 * CALL;
             words = words + total + cost + HEADER;
         }
     }
     let classes = problem.classes(step).len();
-    (work * classes, words * classes)
+    (work * classes + products * multiplying(chance, weight) * 2, words * classes)
 }
 
 /// A guess at the work of so many nodes or points of a step.

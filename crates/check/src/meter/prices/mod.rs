@@ -2,6 +2,8 @@
 //!
 //! This file has the operations on single numbers, and the others those of the problem and of the rules.
 
+pub(crate) mod branches;
+pub(crate) mod draws;
 pub(crate) mod exact;
 pub(crate) mod points;
 pub(crate) mod problem;

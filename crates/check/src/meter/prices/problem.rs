@@ -1,12 +1,12 @@
 //! The prices of building the exact decision problem.
 
-use gapcert_model::{Game, Profile, Rational, Row, StateId};
+use gapcert_model::{Profile, Rational, Row, StateId};
 use num_bigint::BigUint;
 
 use super::{CALL, HEADER, count, dividing, footprint, length, longest, multiplying, scaling};
 use crate::index::{By, Class, Step};
 use crate::meter::Amount;
-use crate::problem::{Seat, Senders};
+use crate::problem::Seat;
 
 /// The words of the lists by step, and of the trees of a game that came packed: some 24 words a number.
 pub(crate) fn steps_and_trees(seat: Seat<'_>) -> Amount {
@@ -29,16 +29,11 @@ pub(crate) fn sorting(states: usize) -> Amount {
     count(states + 1) * CALL
 }
 
-/// The work of finding a state's senders, which compares the rows of all classes.
-pub(crate) fn senders(seat: Seat<'_>, step: Step, state: StateId, classes: usize) -> Amount {
-    count(seat.game.outline(step.0).counts(state).iter().sum()) * classes + CALL
-}
-
-/// The work of multiplying the senders' denominators.
-pub(crate) fn row_product(game: &Game, profile: &Profile, step: Step, state: StateId, senders: &Senders) -> Amount {
-    let lengths = senders.players().map(|sender| profile.row(game, step.0, state, sender).denominator().limbs().len());
-    let total: Amount = lengths.map(count).sum();
-    multiplying(total, total) * senders.players().len()
+/// The work of finding a state's senders, which compares the play of all classes.
+pub(crate) fn senders(seat: Seat<'_>, step: Step, state: StateId, profiles: &By<Class, &Profile>) -> Amount {
+    let draws = profiles.iter().filter(|_| seat.is_correlated).filter_map(|profile| profile.draw(step.0, state));
+    let rows = count(seat.game.outline(step.0).counts(state).iter().sum()) * profiles.len();
+    rows + draws.map(super::draws::hashing).sum::<Amount>() + CALL
 }
 
 /// The work of putting one joint action's cost and chances over the scale.
@@ -52,10 +47,11 @@ pub(crate) fn joint_action_words(cost: &Rational, outcomes: &[(StateId, Rational
     footprint([scale]) * (outcomes.len() + 1) + length(cost.numer().magnitude())
 }
 
-/// The work of the table of q for so many signals, exact and rounded.
-pub(crate) fn chances(signals: Amount, denominators: &By<Class, BigUint>) -> Amount {
+/// The work of the table of q for so many signals and further products, exact and rounded.
+pub(crate) fn chances(signals: Amount, products: Amount, denominators: &By<Class, BigUint>) -> Amount {
     let length = longest(denominators.iter());
     signals * denominators.len() * (multiplying(length, length) * 2 + dividing(length, length))
+        + products * multiplying(length, length) * 2
 }
 
 /// The words of that table.

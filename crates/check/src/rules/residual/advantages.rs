@@ -13,19 +13,22 @@ use crate::rules::values::Advantages;
 /// Ã / u at one step against one class, for every state of the game.
 #[derive(Default)]
 pub(crate) struct StepAdvantages {
-    /// State by state, and then by action. Each is below 2^63, as a difference of two totals.
+    /// State by state, then by prompt, and then by action. Each is below 2^63, as a difference of two totals.
     all: Vec<u64>,
     /// For each state: where its actions end.
     ends: Vec<usize>,
 }
 
 impl StepAdvantages {
-    pub(super) fn push_state(&mut self, by_action: impl Iterator<Item = u64>) {
+    pub(super) fn push_prompt(&mut self, by_action: impl Iterator<Item = u64>) {
         self.all.extend(by_action);
+    }
+
+    pub(super) fn end_state(&mut self) {
         self.ends.push(self.all.len());
     }
 
-    /// By action.
+    /// By prompt, and then by action.
     pub fn at(&self, state: StateId) -> &[u64] {
         let start = if state.0 == 0 { 0 } else { self.ends[state.0 - 1] };
         &self.all[start..self.ends[state.0]]
@@ -72,9 +75,11 @@ impl<'a> RoundedAdvantages<'a> {
         let (raised, lowered) = (self.unit.max(0), -self.unit.min(0));
         let mut numerators = Vec::new();
         for &state in problem.states(step).all() {
+            let (actions, (state, prompt)) = (problem.site(step, state).actions().len(), problem.seat.gather(state));
             let mut by_class = By::new();
             for run in runs.iter() {
-                by_class.push(run.at(state).iter().map(|&units| BigUint::from(units) << raised).collect());
+                let own = &run.at(state)[prompt.map_or(0, |prompt| prompt.0 * actions)..][..actions];
+                by_class.push(own.iter().map(|&units| BigUint::from(units) << raised).collect());
             }
             numerators.push(by_class);
         }

@@ -1,9 +1,10 @@
 //! The rule `residual`: bounds on a player's expected costs from rounded steps and claimed vectors.
 //!
 //! `shape` checks the estimate's fields and finds the settled stretch. `run` takes the rounded steps against one
-//! class, and `stretch` weighs the stretch. This file has the paragraph "The bounds".
+//! class, and `stretch` weighs the stretch. `anywhere` bounds the gap of the rule `perfect`. This file has the paragraph "The bounds".
 
 mod advantages;
+mod anywhere;
 mod run;
 mod shape;
 mod stretch;
@@ -15,7 +16,7 @@ use self::run::{Found, Run};
 use self::shape::Schedule;
 use super::ending;
 use crate::arithmetic::{Fraction, Interval};
-use crate::certificate::Estimate;
+use crate::certificate::{Estimate, Worst};
 use crate::index::{By, Class};
 use crate::meter::{Amount, Memory, Meter, prices};
 use crate::problem::{Role, Seat};
@@ -31,6 +32,8 @@ pub(crate) struct Estimated<'a> {
     pub markov: Option<Interval>,
     /// Ã. It has no steps unless `keeps_advantages` was asked for.
     pub advantages: RoundedAdvantages<'a>,
+    /// The gap of the rule `perfect`, if a `worst` was given.
+    pub perfect: Option<Interval>,
 }
 
 /// The player chooses.
@@ -38,6 +41,7 @@ pub(crate) fn check<'a>(
     seat: Seat<'a>,
     estimate: &'a Estimate,
     keeps_advantages: bool,
+    worst: Option<Worst>,
     meter: &Meter,
     memory: &Memory<'_>,
 ) -> Checked<Estimated<'a>> {
@@ -64,21 +68,28 @@ pub(crate) fn check<'a>(
     let runs: Vec<&Run<'_>> = schedules.iter().flat_map(|schedule| schedule.runs.iter()).collect();
     let work: Amount = schedules.iter().map(|schedule| schedule.work).sum();
     let mut results = meter.in_parallel(runs.len(), work, |job| runs[job].compute(&counts))?.into_iter();
-    let (mut intervals, mut advantages) = (Vec::new(), By::new());
+    let (mut intervals, mut by_schedule) = (Vec::new(), Vec::new());
     for schedule in &schedules {
-        let mut found: By<Class, Found> = results.by_ref().take(schedule.runs.len()).collect();
+        let found: By<Class, Found> = results.by_ref().take(schedule.runs.len()).collect();
         intervals.push(bounds(seat, schedule, &found, estimate.unit.into(), meter)?);
-        if matches!(schedule.seat.role, Role::Chooses) {
-            advantages = found.ids().map(|class| std::mem::take(&mut found[class].advantages)).collect();
-        }
+        by_schedule.push(found);
     }
 
     let informed = &schedules[1];
+    let perfect = match worst {
+        // There is one profile, and so one run of each kind.
+        Some(worst) => {
+            let runs = [&by_schedule[0][Class(0)], &by_schedule[1][Class(0)]];
+            Some(anywhere::gap(seat, estimate, informed.stretch, runs, worst, meter)?)
+        }
+        None => None,
+    };
     let profiles = informed.runs.iter().map(|run| seat.profiles[run.profile]).collect();
+    let advantages = by_schedule[1].iter_mut().map(|found| std::mem::take(&mut found.advantages)).collect();
     let advantages = RoundedAdvantages::new(estimate.unit.into(), profiles, informed.weights.clone(), advantages);
     let mut intervals = intervals.into_iter();
     let (followed, informed) = (intervals.next().expect("it is first"), intervals.next().expect("it is second"));
-    Ok(Estimated { followed, informed, markov: intervals.next(), advantages })
+    Ok(Estimated { followed, informed, markov: intervals.next(), advantages, perfect })
 }
 
 /// From u · (start − R + min(r↓ g↓, r↓ g↑)) to u · (start + R + max(r↑ g↓, r↑ g↑)).
@@ -89,14 +100,12 @@ fn bounds(
     unit: i64,
     meter: &Meter,
 ) -> Checked<Interval> {
-    // Play that has ended has the residual 0.
-    let can_end = seat.game.is_undiscounted_forever() || seat.game.tables(0).can_end();
     meter.spend(prices::rounded::means(&schedule.weights))?;
     let weights = &schedule.weights;
     let start = mean(weights, |class| found[class].start.into());
     let rounding = mean(weights, |class| found[class].rounding);
-    let least = mean(weights, |class| found[class].least_residual.min(if can_end { 0 } else { i128::MAX }));
-    let most = mean(weights, |class| found[class].most_residual.max(if can_end { 0 } else { i128::MIN }));
+    let least = mean(weights, |class| found[class].least_residual);
+    let most = mean(weights, |class| found[class].most_residual);
     let weight = schedule.stretch.weight(seat.game, meter)?;
     let unit = Fraction::power_of_two(unit);
 

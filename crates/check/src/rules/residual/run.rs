@@ -39,11 +39,13 @@ pub(super) struct Found {
     pub start: i64,
     /// R. Each of fewer than 2^21 steps adds less than 2^64.
     pub rounding: i128,
-    /// r↓ and r↑, before an end of play widens them.
+    /// r↓ and r↑
     pub least_residual: i128,
     pub most_residual: i128,
     /// Ã, from the last step to the first.
     pub advantages: Vec<StepAdvantages>,
+    /// If a deviation may start anywhere: each step that has a vector v, with it. The stretch has one, at step K.
+    pub vectors: Vec<(Step, Vec<i64>)>,
 }
 
 /// T̃v, and its error ε.
@@ -62,9 +64,9 @@ impl Run<'_> {
             Source::Sweeps { sweeps, has_stretch } => {
                 let process = Process::whole(&self.situation(self.settled)).map_err(|_| self.out_of_range())?;
                 let mut values = vec![0; self.seat.game.outline(0).states()];
-                for _ in 0..sweeps {
+                for step in first::<Step>(self.seat.steps()).rev().take(sweeps) {
                     let rounded = self.sweep(&process, &values, &mut found);
-                    values = self.keep(rounded, &mut found)?;
+                    values = self.keep(step, rounded, &mut found)?;
                 }
                 if has_stretch {
                     let rounded = self.sweep(&process, &values, &mut found);
@@ -81,7 +83,7 @@ impl Run<'_> {
         };
         for step in first::<Step>(self.settled.0).rev() {
             let rounded = self.step(step, &values, &mut found)?;
-            values = self.keep(rounded, &mut found)?;
+            values = self.keep(step, rounded, &mut found)?;
         }
 
         // The start is ⌊Σ ⌊p⌋₆₂ · v(s) / 2⁶²⌋. It adds the lost mass, and 1, to R.
@@ -120,7 +122,7 @@ impl Run<'_> {
         for state in self.seat.game.outline(step.0).state_ids() {
             process.load(&situation, state).map_err(|CostTooLarge| self.out_of_range())?;
             process.write_totals(discount, later, &mut totals);
-            values.push(self.least(&totals, &mut advantages));
+            values.push(self.least(&totals, self.seat.prompts(step, state), &mut advantages));
         }
         found.advantages.extend(self.keeps_advantages.then_some(advantages));
         Ok(Rounded { values, error: process.error.into() })
@@ -130,8 +132,11 @@ impl Run<'_> {
     fn sweep(&self, process: &Process<'_>, later: &[i64], found: &mut Found) -> Rounded {
         let (mut totals, mut advantages) = (Vec::new(), StepAdvantages::default());
         process.write_totals(self.discount(), later, &mut totals);
-        let values =
-            (0..later.len()).map(|state| self.least(&totals[process.choices_of(state)], &mut advantages)).collect();
+        let mut values = Vec::with_capacity(later.len());
+        for state in (0..later.len()).map(StateId) {
+            let prompts = self.seat.prompts(self.settled, state);
+            values.push(self.least(&totals[process.choices_of(state.0)], prompts, &mut advantages));
+        }
         found.advantages.extend(self.keeps_advantages.then_some(advantages));
         Rounded { values, error: process.error.into() }
     }
@@ -141,22 +146,34 @@ impl Run<'_> {
         word::chance(Stored::Fraction(self.seat.game.discount()))
     }
 
-    /// T̃v at one state, which is the least Q̃. Ã / u is what each Q̃ has beyond it.
+    /// T̃v at one state: the sum, over the prompts, of the least Q̃. Ã / u is what each Q̃ has beyond its prompt's least.
     #[inline]
-    fn least(&self, totals: &[i64], advantages: &mut StepAdvantages) -> i64 {
-        let least = totals.iter().copied().min().expect("a state has a choice");
-        if self.keeps_advantages {
-            advantages.push_state(totals.iter().map(|total| total.abs_diff(least)));
+    fn least(&self, totals: &[i64], prompts: usize, advantages: &mut StepAdvantages) -> i64 {
+        // Dividing by 1 would take much of a sweep's time.
+        let actions = if prompts == 1 { totals.len() } else { totals.len() / prompts };
+        // The chances of all prompts sum to at most 1, so the sum is no larger than one total can be.
+        let mut sum = 0;
+        for prompt in 0..prompts {
+            let own = &totals[prompt * actions..][..actions];
+            let least = own.iter().copied().min().expect("a state has a choice");
+            if self.keeps_advantages {
+                advantages.push_prompt(own.iter().map(|total| total.abs_diff(least)));
+            }
+            sum += least;
         }
-        least
+        if self.keeps_advantages {
+            advantages.end_state();
+        }
+        sum
     }
 
     /// Takes a step's values as the next v. They obey the rule `range`, and the step's ε joins R.
-    fn keep(&self, rounded: Rounded, found: &mut Found) -> Checked<Vec<i64>> {
+    fn keep(&self, step: Step, rounded: Rounded, found: &mut Found) -> Checked<Vec<i64>> {
         if !rounded.values.iter().all(|value| range::holds(value.unsigned_abs(), 0)) {
             return Err(self.out_of_range());
         }
         found.rounding += rounded.error;
+        found.vectors.extend(self.seat.question.perfect.then(|| (step, rounded.values.clone())));
         Ok(rounded.values)
     }
 
@@ -166,6 +183,11 @@ impl Run<'_> {
         let residuals = states.map(|state| i128::from(rounded.values[state]) - i128::from(values[state]));
         found.least_residual = residuals.clone().min().unwrap_or(0) - rounded.error;
         found.most_residual = residuals.max().unwrap_or(0) + rounded.error;
+        // Play that has ended has the residual 0.
+        if self.seat.game.is_undiscounted_forever() || self.seat.game.tables(0).can_end() {
+            (found.least_residual, found.most_residual) = (found.least_residual.min(0), found.most_residual.max(0));
+        }
+        found.vectors.extend(self.seat.question.perfect.then(|| (self.settled, values.to_vec())));
     }
 
     fn out_of_range(&self) -> Stop {

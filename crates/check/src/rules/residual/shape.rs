@@ -39,7 +39,6 @@ pub(super) fn check_markov(seat: Seat<'_>, estimate: &Estimate) -> Checked {
 
 /// The runs of one expected cost, one for each class of step 0. Their work is paid for.
 pub(super) struct Schedule<'a> {
-    pub seat: Seat<'a>,
     pub runs: By<Class, Run<'a>>,
     /// W, up to a factor.
     pub weights: By<Class, BigUint>,
@@ -108,7 +107,7 @@ impl<'a> Schedule<'a> {
         };
         let work = prices::rounded::pay_for_runs(seat, &classes.first_profile, extent, meter, memory)?;
         let weights = classes.weights(seat, meter, memory)?;
-        Ok(Self { seat, runs, weights, stretch: Stretch { start: settled, length }, work })
+        Ok(Self { runs, weights, stretch: Stretch { start: settled, length }, work })
     }
 }
 

@@ -27,14 +27,16 @@ pub(super) enum Length {
 
 /// p↓ and p↑: bounds on a power of γ, times 2^62.
 #[derive(Clone, Copy)]
-struct Power {
-    lower: u64,
-    upper: u64,
+pub(super) struct Power {
+    pub lower: u64,
+    pub upper: u64,
 }
 
 impl Power {
+    pub const ONE: Self = Self { lower: SURE, upper: SURE };
+
     /// The next power. `discount` is ⌊γ⌋₆₂.
-    fn next(self, discount: u64) -> Self {
+    pub fn next(self, discount: u64) -> Self {
         Self {
             lower: word::times(self.lower, discount),
             upper: SURE.min(word::times(self.upper, SURE.min(discount + 1)) + 1),
@@ -47,7 +49,7 @@ impl Stretch {
         let steps = if let Length::Steps(steps) = self.length { steps } else { 0 };
         meter.spend(prices::rounded::powers(game.discount(), self.start.0 + steps))?;
         let discount = word::chance(Stored::Fraction(game.discount()));
-        let mut power = Power { lower: SURE, upper: SURE };
+        let mut power = Power::ONE;
         for _ in 0..self.start.0 {
             power = power.next(discount);
         }
