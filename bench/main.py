@@ -1,6 +1,7 @@
 """Measures gapcert beside its peers, confirms that their answers agree, and prints tables in Markdown.
 
-usage: bench/run [large] [lists] [exact] [enclosures] [draws] [scaling] [commands] [gmp] [--only NAME,...] [--no-peers]
+usage: bench/run [large] [lists] [exact] [enclosures] [draws] [kinds] [thin] [scaling] [commands] [gmp]
+                 [--only NAME,...] [--no-peers]
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
 
+from kinds import kinds, thin
 from large import large, lists
 from measure import (
     BENCH,
@@ -158,7 +160,7 @@ def gmp(names: list[str], peers: bool) -> None:
 
 
 def main() -> None:
-    parts: list[Callable[[list[str], bool], None]] = [large, lists, exact, enclosures, draws, scaling, commands, gmp]
+    parts: list[Callable[[list[str], bool], None]] = [large, lists, exact, enclosures, draws, kinds, thin, scaling, commands, gmp]
     by_name = {part.__name__: part for part in parts}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", help="the default is all but gmp")

@@ -59,18 +59,18 @@ def run(*words: Word, timeout: float = 3600, codes: tuple[int, ...] | None = (0,
         return Run(seconds, usage.ru_maxrss / 1024, code, out.read())
 
 
-def medians(*commands: Sequence[Word]) -> list[Run]:
+def medians(*commands: Sequence[Word], codes: tuple[int, ...] = (0,)) -> list[Run]:
     """Each command's median of 3 to 21 runs, as many as fit in eight seconds each, or its one run if that is longer.
 
     The commands take turns, so that a change in the machine's speed meets them all alike.
     """
-    rounds = [[run(*words) for words in commands]]
+    rounds = [[run(*words, codes=codes) for words in commands]]
 
     def spent() -> float:
         return sum(result.seconds for results in rounds for result in results) / len(commands)
 
     while len(rounds) < 21 and (spent() < 8 or len(rounds) == 2):
-        rounds.append([run(*words) for words in commands])
+        rounds.append([run(*words, codes=codes) for words in commands])
     return [
         Run(statistics.median(r.seconds for r in runs), max(r.megabytes for r in runs), 0, runs[0].output)
         for runs in zip(*rounds, strict=True)

@@ -341,6 +341,7 @@ WORKLOADS: dict[str, Callable[[int], tuple[Json, list[Json]]]] = {
     "peer-h4": lambda d: learned(layered(d + 1, 4, 2, [2, 2], True), 100, 1.0),
     "peer-h5": lambda d: learned(layered(d + 1, 5, 2, [2, 2], True), 100, 1.0),
     "peer-h7": lambda d: unrelated(layered(d + 2, 7, 2, [2, 2]), d + 2, 10),
+    "zero-sum": lambda d: learned(layered(d + 16, 3, 3, [3, 3], True), 300, 1.0),
     "exact-h10": lambda d: learned(layered(d + 3, 10, 2, [2, 2], True), 1000, 1.0),
     "exact-h12": lambda d: unrelated(layered(d + 4, 12, 2, [2, 2]), d + 4, 16),
     "exact-3p": lambda d: learned(layered(d + 5, 5, 3, [3, 3, 3]), 200, 1.0),

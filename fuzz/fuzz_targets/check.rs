@@ -23,29 +23,46 @@ struct Case {
     game: Game,
     list: Profiles,
     certificate: Value,
-    /// By player: bounds on the gap.
+    /// By question and then player: bounds on the gap.
     truth: Value,
 }
 
-/// Each stored case with its own certificate, and with two of version 2: the first bounds, and narrower ones.
+/// Each stored case with its own certificate, and with two of version 2: the first bounds, and narrower ones. Then the
+/// stored certificates of every kind.
 static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
     let written = include_str!("../../crates/check/tests/cases/written.jsonl");
     let drawn = include_str!("../../crates/check/tests/cases/drawn.jsonl");
     let read = |line| {
-        let stored: Value = serde_json::from_str(line).unwrap();
-        let game = Game::from_json(&stored["game"].to_string(), &ReadOptions::default()).unwrap();
-        let list = Profiles::from_json(&game, &stored["profiles"].to_string(), &ReadOptions::default()).unwrap();
+        let (stored, game, list) = parse(line);
         let certificates = [stored["certificate"].clone(), estimated(&game, &list, 1000), estimated(&game, &list, 1)];
-        let truth = &stored["truth"];
-        certificates.map(|certificate| Case {
-            game: game.clone(),
-            list: list.clone(),
-            certificate,
-            truth: truth.clone(),
-        })
+        let truth = json!({"history": stored["truth"]});
+        certificates.map(|certificate| Case { game: game.clone(), list: list.clone(), certificate, truth: truth.clone() })
     };
-    written.lines().chain(drawn.lines()).flat_map(read).collect()
+    let kinds = include_str!("../../crates/check/tests/cases/kinds.jsonl").lines().flat_map(of_every_kind);
+    written.lines().chain(drawn.lines()).flat_map(read).chain(kinds).collect()
 });
+
+fn parse(line: &str) -> (Value, Game, Profiles) {
+    let stored: Value = serde_json::from_str(line).unwrap();
+    let game = Game::from_json(&stored["game"].to_string(), &ReadOptions::default()).unwrap();
+    let list = Profiles::from_json(&game, &stored["profiles"].to_string(), &ReadOptions::default()).unwrap();
+    (stored, game, list)
+}
+
+fn of_every_kind(line: &str) -> Vec<Case> {
+    let (stored, game, list) = parse(line);
+    let mut truth = stored["truth"].clone();
+    for gap in truth.as_object_mut().unwrap().values_mut().flat_map(|gaps| gaps.as_array_mut().unwrap()) {
+        *gap = json!({"lower": gap, "upper": gap});
+    }
+    let case = |certificate: &Value| Case {
+        game: game.clone(),
+        list: list.clone(),
+        certificate: certificate.clone(),
+        truth: truth.clone(),
+    };
+    stored["certificates"].as_array().unwrap().iter().map(case).collect()
+}
 
 /// A certificate by estimates, with a width of so many hundredths if a moment is enough for that.
 fn estimated(game: &Game, list: &Profiles, hundredths: i32) -> Value {
@@ -113,11 +130,17 @@ fn edit(value: &mut Value, input: &mut Unstructured<'_>) -> Result<()> {
 fn attack(mut input: Unstructured<'_>) -> Result<()> {
     let case = input.choose(&CASES)?;
     let player = input.choose_index(case.game.player_names().len())?;
-    let (truth, mut certificate) = (&case.truth[player], case.certificate.clone());
+    let mut certificate = case.certificate.clone();
+    if certificate.get("deviations").is_some() && input.ratio(1, 8)? {
+        certificate["deviations"] = json!(input.choose(&["markov", "states", "history", "swap"])?);
+    }
+    let from = if certificate["perfect"] == true { ", perfect" } else { "" };
+    let question = format!("{}{from}", certificate["deviations"].as_str().unwrap_or("history"));
+    let Some(truth) = case.truth[question].get(player) else { return Ok(()) };
     let proof = &mut certificate["players"][player];
     for _ in 0..32 {
         let Ok(choice @ 1..) = input.arbitrary::<u8>() else { break };
-        match proof.get_mut(["plan", "proof", "estimate", "estimate", "tail"][usize::from(choice) % 5]) {
+        match proof.get_mut(["plan", "proof", "estimate", "estimate", "tail", "worst"][usize::from(choice) % 6]) {
             Some(part) if choice < 255 => drop(edit(part, &mut input)),
             None if choice < 255 => {}
             _ => proof["proof"] = json!("expand"),

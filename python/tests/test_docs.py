@@ -12,9 +12,9 @@ MANUAL = Path(__file__).parents[2] / "docs" / "python.md"
 PROMISED = {
     gapcert: """
         Game Profiles State Repairs Recorder Certificate Certified Report PlayerReport Enclosure Explanation Audit Run
-        Checkpoint Picture Plan Size Extraction Candidate
+        Checkpoint Picture Plan Size Extraction Candidate BestResponse Thinned Worst
         Error InputError UsageError FileError InvalidCertificateError LimitError BrokenRunError InputWarning
-        certify check explain audit learn plan size extract reduce adapters
+        certify check explain audit learn plan size extract best_response thin reduce adapters
     """,
     gapcert.reduce: "Reduction repeat embed truncate",
     adapters: "gambit openspiel sgamesolver",

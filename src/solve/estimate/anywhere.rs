@@ -3,6 +3,7 @@
 use gapcert_check::certificate::Worst;
 
 use super::mean::{Allowance, Grouping, Interval, Mean, Start, sum_of_powers};
+use super::peak::Peak;
 use super::player::{PlayerEstimate, Seat};
 use super::runs::{Conduct, Task};
 use super::settle::Settled;
@@ -10,26 +11,6 @@ use super::sweep::{Process, Range};
 use crate::Limit;
 use crate::arithmetic::{Quotient, floats, to_float};
 use crate::solve::budget::Budget;
-
-/// The state of one step at which the two vectors differ most.
-#[derive(Clone, Copy)]
-pub struct Peak {
-    place: Worst,
-    difference: f64,
-}
-
-impl Peak {
-    fn of(step: usize, [followed, informed]: [&[f64]; 2]) -> Self {
-        let mut peak = Self { place: Worst { step, state: 0 }, difference: f64::NEG_INFINITY };
-        // The last entry is for the end of play.
-        for state in 0..followed.len() - 1 {
-            if followed[state] - informed[state] > peak.difference {
-                (peak.place.state, peak.difference) = (state, followed[state] - informed[state]);
-            }
-        }
-        peak
-    }
-}
 
 impl Seat<'_> {
     /// The followed and the informed mean, and the peaks from the last step to the first. `settled` has the two vectors of

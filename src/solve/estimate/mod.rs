@@ -14,6 +14,7 @@ mod lanes;
 mod mean;
 mod noise;
 mod pairs;
+mod peak;
 mod player;
 mod process;
 mod runs;

@@ -7,10 +7,10 @@ use gapcert_model::{PlayerId, Rational, StateId};
 use num_traits::One;
 use rayon::prelude::*;
 
-use super::anywhere::Peak;
 use super::ending::Ending;
 use super::mean::{Allowance, Grouping, Interval, Mean, Timeline};
 use super::noise::{self, Sizes, UNIT_BITS};
+use super::peak::Peak;
 use super::runs::{Conduct, Payer, Schedule, Task};
 use super::scale::Scale;
 use super::settle::Settled;

@@ -72,6 +72,17 @@ fn the_schema_of_lists_agrees_with_the_reader() {
     ] {
         assert_eq!((fits(text).is_ok(), list(&weather(), text).is_ok()), (valid, valid), "{text}");
     }
+    for (play, valid) in [
+        (r#"{"joint": [[0.5, 0, "1/4"], "1/12"], "meta": 1}"#, true),
+        (r#"{"mixture": [{"weight": 2, "rows": [[1, 0], [1, 0, 0]], "meta": 1}]}"#, true),
+        (r#"{"joint": "1/6", "mixture": [{"rows": [[1, 0], [1, 0, 0]]}]}"#, false),
+        (r#"{"mixture": []}"#, false),
+        (r#"{"mixture": [{"weight": 1}]}"#, false),
+        (r#"{"jiont": "1/6"}"#, false),
+    ] {
+        let text = format!(r#"{{"tail": [{play}, [[1, 0], [0, 1]], [[1], [1, 0, 0]]]}}"#);
+        assert_eq!((fits(&text).is_ok(), list(&weather(), text).is_ok()), (valid, valid), "{play}");
+    }
 }
 
 #[test]
@@ -93,6 +104,8 @@ fn exact_and_enclosing_certificates_fit_their_schema() {
         "stop.json uniform.json --fast".into(),
         "long.json uniform.json --fast".into(),
         "match.json tails.json --fast --tolerance 0.01".into(),
+        "@instances/clue.game.json @instances/clue.profiles.json --deviations markov".into(),
+        "stop.json uniform.json --perfect".into(),
         format!("{GAME} {PROFILES}"),
         "match.json tails.json --tolerance 0.01".into(),
         "@instances/routing.game.json @instances/routing.profiles.json".into(),
@@ -100,8 +113,8 @@ fn exact_and_enclosing_certificates_fit_their_schema() {
         sandbox.run(&format!("certify {job} -o proof.json")).exits(0);
         texts.push(sandbox.read("proof.json"));
     }
-    for key in ["\"expand\"", "\"tail\"", "\"mixes\"", "\"next\"", "\"estimate\"", "\"steps\":[[", "\"sweeps\""] {
-        assert!(texts.iter().any(|text| text.contains(key)), "no certificate has {key}");
+    for key in ["expand", "tail", "mixes", "next", "estimate", "steps\":[[", "sweeps", "branches", "worst"] {
+        assert!(texts.iter().any(|text| text.contains(&format!("\"{key}"))), "no certificate has {key}");
     }
     texts.iter().for_each(|text| assert_eq!(fits(text), Ok(())));
     for text in texts.iter().filter(|text| text.contains("gapcert-certificate/2")) {

@@ -14,7 +14,10 @@ fn good_files_are_summarised() {
         json!([report["valid"], game["states"], game["horizon"], game["discount"]]),
         json!([true, 3, null, "9/10"])
     );
-    assert_eq!(*list, json!({"profiles": 3, "weighted": true, "layers": 2, "uniform_tails": 3, "rule_tails": 0}));
+    assert_eq!(
+        *list,
+        json!({"profiles": 3, "weighted": true, "layers": 2, "uniform_tails": 3, "rule_tails": 0, "correlated": false})
+    );
     let text = sandbox.run(&format!("validate {GAME} {PROFILES}")).exits(0).out;
     for part in ["\"row\" (2 actions), \"column\" (3 actions)", "infinite horizon", "starts at \"calm\"", "3 profiles"]
     {

@@ -80,7 +80,9 @@ fn a_question_that_has_no_answer_is_refused_before_any_work() {
     sandbox.run(&format!("certify {CLUE} --perfect")).refuses(&["--perfect needs a list of one profile", "--redraw"]);
     sandbox.run(&format!("certify {forever} --deviations markov")).refuses(&["finite horizon"]);
     sandbox.run(&format!("certify {forever} --best-response r.json")).refuses(&["Markov policy"]);
-    sandbox.run(&format!("certify {DILEMMA} --best-response r.json --player rwo")).refuses(&["did you mean \"row\""]);
+    sandbox
+        .run(&format!("certify {DILEMMA} --best-response r.json --player colum"))
+        .refuses(&["did you mean \"column\""]);
     sandbox.run(&format!("certify {CLUE} --deviations nash")).refuses(&["markov, states, history, swap"]);
     sandbox.run(&format!("thin {CLUE} -o r.json --keep 0")).refuses(&["--keep"]);
     assert!(!sandbox.path("r.json").exists());
@@ -112,7 +114,7 @@ fn an_audit_redraws_each_prefix_and_keeps_each_question_apart() {
         let (run, gap) = (&report["runs"][0], |own: &Value| own["gap"]["upper"].clone());
         (run["checkpoints"].as_array().unwrap().iter().map(gap).collect::<Value>(), run["resumed"].clone())
     };
-    // If the other yields with chance 2/3 daring earns 14/3, as yielding does; the column player's mean is 19/3, below 7.
+    // After two profiles the row always yields. The column's mean is then 19/3, and daring earns 7, in each of 5 rounds.
     assert_eq!(audit("--redraw --certificates certs"), (json!(["5", "10/3", "0"]), json!(0)));
     assert_eq!(audit("").1, 0);
     assert_eq!(audit("--redraw --perfect").1, 0);

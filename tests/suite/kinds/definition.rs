@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use gapcert::{Deviations, Game, Profiles, Rational};
 use gapcert_model::{Profile, StateId, advance};
 use num_bigint::{BigInt, BigUint};
-use num_traits::Zero;
+use num_traits::{ToPrimitive, Zero};
 
 /// The steps of an infinite tail that are counted. At a discount of 0.9 the rest is below 1e-13.
 const TAIL: usize = 330;
@@ -16,11 +16,12 @@ pub fn gaps(game: &Game, list: &Profiles, kind: Deviations) -> Vec<(Rational, Ra
     let result = |player: usize| {
         let (seat, mut followed, mut least) = (Seat::new(game, list, player), Rational::zero(), Rational::zero());
         let tail = seat.values(&list.all()[0], Some(kind)).pop().unwrap();
+        let values: Vec<_> = list.all().iter().map(|profile| seat.values(profile, None)).collect();
         let mut masses = vec![vec![Rational::zero(); list.count()]; game.states(0).len()];
         for (state, chance) in game.initial().outcomes() {
             masses[state.0] = list.all().iter().map(|profile| chance * &profile.weight / &total).collect();
-            for (profile, mass) in list.all().iter().zip(&masses[state.0]) {
-                followed += mass * &seat.values(profile, None)[0][state.0];
+            for (values, mass) in values.iter().zip(&masses[state.0]) {
+                followed += mass * &values[0][state.0];
             }
             if kind != Deviations::Markov {
                 least += seat.after_history(kind, (0, state.0), &masses[state.0], &tail);
@@ -43,6 +44,21 @@ pub fn gains_from_anywhere(game: &Game, list: &Profiles, kind: Deviations) -> Ve
         steps.map(|(followed, best)| followed.iter().zip(best).map(|(own, best)| own - best).collect()).collect()
     };
     (0..game.players().len()).map(gains).collect()
+}
+
+/// A cost, and the discounted chance of each next state.
+type Outlook = (Rational, BTreeMap<usize, Rational>);
+
+/// Value iteration in floats, for the options of a tail.
+fn iterate(options: &[Vec<Vec<Outlook>>]) -> Vec<Rational> {
+    let (float, mut values) = (|number: &Rational| number.to_f64().unwrap(), vec![0.0; options.len()]);
+    for _ in 0..TAIL {
+        let total =
+            |(cost, moves): &Outlook| float(cost) + moves.iter().map(|(&to, own)| float(own) * values[to]).sum::<f64>();
+        let least = |choices: &Vec<Outlook>| choices.iter().map(total).fold(f64::INFINITY, f64::min);
+        values = options.iter().map(|groups| groups.iter().map(least).sum()).collect();
+    }
+    values.into_iter().map(|value| Rational::from_float(value).unwrap()).collect()
 }
 
 struct Seat<'a> {
@@ -96,35 +112,39 @@ impl<'a> Seat<'a> {
         if kind == Deviations::Swap { self.actions(place).map(Some).collect() } else { vec![None] }
     }
 
+    /// By state, then by what the player is told, and then by action: the cost, and the discounted chance of each next
+    /// state. Without a kind, the one action is to follow.
+    fn options(&self, profile: &Profile, step: usize, kind: Option<Deviations>) -> Vec<Vec<Vec<Outlook>>> {
+        let of_state = |state: usize| {
+            let (place, draws) = ((step, state), self.draws(profile, (step, state)));
+            let outlook = |told: Option<usize>, action: Option<usize>| {
+                let (mut cost, mut moves) = (Rational::zero(), BTreeMap::<usize, Rational>::new());
+                for (joint, chance) in draws.iter().filter(|own| told.is_none_or(|told| own.0[self.player] == told)) {
+                    let (own, next) = self.outcome(place, joint, action.unwrap_or(joint[self.player]));
+                    cost += chance * own;
+                    next.iter()
+                        .for_each(|(to, own)| *moves.entry(to.0).or_default() += chance * own * self.game.discount());
+                }
+                (cost, moves)
+            };
+            let Some(kind) = kind else { return vec![vec![outlook(None, None)]] };
+            let choices = |told| self.actions(place).map(|action| outlook(told, Some(action))).collect();
+            self.told(kind, place).into_iter().map(choices).collect()
+        };
+        (0..self.game.states(step).len()).map(of_state).collect()
+    }
+
     /// By step and state: the cost against one profile that is known, of following it or of the best deviation.
     fn values(&self, profile: &Profile, kind: Option<Deviations>) -> Vec<Vec<Rational>> {
         let back = |step: usize, later: &[Rational]| -> Vec<Rational> {
-            let value = |state: usize| {
-                let (place, draws) = ((step, state), self.draws(profile, (step, state)));
-                let total = |told: Option<usize>, action: Option<usize>| -> Rational {
-                    let own = draws.iter().filter(|(joint, _)| told.is_none_or(|told| joint[self.player] == told));
-                    let term = |(joint, chance): &(Vec<usize>, Rational)| {
-                        let (cost, next) = self.outcome(place, joint, action.unwrap_or(joint[self.player]));
-                        chance
-                            * (cost
-                                + self.game.discount()
-                                    * next.iter().map(|(to, own)| own * &later[to.0]).sum::<Rational>())
-                    };
-                    own.map(term).sum()
-                };
-                let best = |told| self.actions(place).map(|action| total(told, Some(action))).min().unwrap();
-                kind.map_or_else(|| total(None, None), |kind| self.told(kind, place).into_iter().map(best).sum())
-            };
-            (0..self.game.states(step).len()).map(value).collect()
+            let total =
+                |(cost, moves): &Outlook| moves.iter().map(|(&to, own)| own * &later[to]).sum::<Rational>() + cost;
+            let least = |choices: &Vec<Outlook>| choices.iter().map(total).min().unwrap();
+            self.options(profile, step, kind).iter().map(|groups| groups.iter().map(least).sum()).collect()
         };
         let mut values = vec![vec![Rational::zero(); self.game.states(self.last).len()]];
-        for _ in (0..TAIL).filter(|_| self.game.horizon().is_none()) {
-            let unit = Rational::from_integer(BigInt::from(1_u64 << 50));
-            let next: Vec<Rational> =
-                back(self.last, &values[0]).iter().map(|value| (value * &unit).round() / &unit).collect();
-            if std::mem::replace(&mut values[0], next) == values[0] {
-                break;
-            }
+        if self.game.horizon().is_none() {
+            values[0] = iterate(&self.options(profile, self.last, kind));
         }
         for step in (0..self.last).rev() {
             values.insert(0, back(step, &values[0]));
@@ -176,19 +196,32 @@ impl<'a> Seat<'a> {
         if step == self.last {
             return masses.iter().zip(tail).map(|(own, value)| value * own.iter().sum::<Rational>()).sum();
         }
-        let counts: Vec<usize> = (0..masses.len()).map(|state| self.actions((step, state)).len()).collect();
+        // The action at a state that play does not reach changes nothing.
+        let count = |state: usize| match masses[state].iter().all(Zero::is_zero) {
+            true => 1,
+            false => self.actions((step, state)).len(),
+        };
+        let counts: Vec<usize> = (0..masses.len()).map(count).collect();
+        let nothing = vec![vec![Rational::zero(); self.profiles.len()]; self.game.states(step + 1).len()];
+        let effect = |state: usize, action: usize| {
+            let (mut cost, mut later) = (Rational::zero(), nothing.clone());
+            for (profile, mass) in masses[state].iter().enumerate().filter(|(_, mass)| !mass.is_zero()) {
+                for (joint, chance) in self.draws(&self.profiles[profile], (step, state)) {
+                    let ((own, next), mass) = (self.outcome((step, state), &joint, action), mass * chance);
+                    cost += &mass * own;
+                    next.iter().for_each(|(to, own)| later[to.0][profile] += &mass * own);
+                }
+            }
+            (cost, later)
+        };
+        let effects: Vec<Vec<_>> =
+            (0..masses.len()).map(|state| (0..counts[state]).map(|action| effect(state, action)).collect()).collect();
         let (mut rule, mut costs) = (vec![0; counts.len()], Vec::new());
         loop {
-            let mut cost = Rational::zero();
-            let mut later = vec![vec![Rational::zero(); self.profiles.len()]; self.game.states(step + 1).len()];
-            for (state, masses) in masses.iter().enumerate() {
-                for (profile, mass) in masses.iter().enumerate().filter(|(_, mass)| !mass.is_zero()) {
-                    for (joint, chance) in self.draws(&self.profiles[profile], (step, state)) {
-                        let (own, next) = self.outcome((step, state), &joint, rule[state]);
-                        cost += mass * &chance * own;
-                        next.iter().for_each(|(to, own)| later[to.0][profile] += mass * &chance * own);
-                    }
-                }
+            let (mut cost, mut later) = (Rational::zero(), nothing.clone());
+            for (own, masses) in effects.iter().zip(&rule).map(|(effects, &action)| &effects[action]) {
+                cost += own;
+                later.iter_mut().flatten().zip(masses.iter().flatten()).for_each(|(sum, mass)| *sum += mass);
             }
             costs.push(cost + self.game.discount() * self.over_policies(step + 1, &later, tail));
             if !advance(&mut rule, &counts) {

@@ -3,7 +3,8 @@
 use std::sync::LazyLock;
 
 use gapcert_check::{Certificate, Failure, Proved, check, check_on_threads};
-use gapcert_model::{Game, Profiles, ReadOptions};
+use gapcert_model::{Game, Profiles, Rational, ReadOptions};
+use num_bigint::BigInt;
 use serde_json::{Value, json};
 
 pub static STORED: LazyLock<Vec<Value>> = LazyLock::new(|| {
@@ -34,6 +35,10 @@ impl Case {
 
     pub fn in_version_2(&self) -> Self {
         self.with("/format", json!("gapcert-certificate/2")).with("/game", json!(self.game.fingerprint_in_parts()))
+    }
+
+    pub fn against(&self, deviations: &str) -> Self {
+        self.with("/deviations", json!(deviations))
     }
 
     pub fn from(stored: &Value) -> Self {
@@ -77,6 +82,20 @@ impl Case {
         self.check().unwrap();
     }
 
+    /// A copy in which a player claims these bounds.
+    pub fn claiming(&self, player: usize, lower: &Rational, upper: &Rational) -> Self {
+        self.with(&format!("/players/{player}/gap"), json!({"lower": lower.to_string(), "upper": upper.to_string()}))
+    }
+
+    /// The first player's proof shows these bounds, and no tighter ones.
+    #[track_caller]
+    pub fn proves(&self, lower: &Rational, upper: &Rational) {
+        let name = &self.game.players()[0].name;
+        self.claiming(0, lower, upper).accepted();
+        self.claiming(0, &(lower + hair()), upper).rejected(name, "lower bound", "claim");
+        self.claiming(0, lower, &(upper - hair())).rejected(name, "upper bound", "claim");
+    }
+
     /// `player` is empty for a fault of the header.
     #[track_caller]
     pub fn rejected(&self, player: &str, node: &str, rule: &str) {
@@ -88,4 +107,26 @@ impl Case {
 
 pub fn stored(name: &str) -> &'static Value {
     STORED.iter().find(|case| case["name"] == name).unwrap()
+}
+
+pub fn number(text: &str) -> Rational {
+    text.parse().unwrap()
+}
+
+/// So many times 2 to minus this power.
+pub fn units(count: i128, bits: u32) -> Rational {
+    Rational::new(count.into(), BigInt::from(1) << bits)
+}
+
+/// Less than any rounding.
+pub fn hair() -> Rational {
+    units(1, 300)
+}
+
+/// A player's entry with these fields, and claims so wide that they say nothing.
+pub fn vague(mut fields: Value) -> Value {
+    fields["value"] = json!("0");
+    fields["value_error"] = json!("1000000");
+    fields["gap"] = json!({"lower": "-1000000", "upper": "1000000"});
+    fields
 }

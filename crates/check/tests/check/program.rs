@@ -34,6 +34,7 @@ fn files(name: &str) -> [&'static Value; 3] {
 #[test]
 fn success_states_what_was_read_and_what_was_proved() {
     let report = "valid: players 2, horizon 2, profiles 2, repaired rows 0, filled rows 0\n\
+                  question: history deviations from the start\n\
                   \"row\": value 0.5, gap from -0.46875 to -0.375\n\"column\": value 0.5, gap from 0 to 0\n";
     assert_eq!(run("success", files("match by points"), "game list cert"), (0, report.into()));
     expect(run("success", files("forever"), "game list cert"), 0, "horizon infinite");

@@ -1,5 +1,6 @@
 //! The model against slow, literal arithmetic, and its messages as users see them.
 
+mod draws;
 mod games;
 mod lists;
 mod numbers;
