@@ -160,7 +160,18 @@ def gmp(names: list[str], peers: bool) -> None:
 
 
 def main() -> None:
-    parts: list[Callable[[list[str], bool], None]] = [large, lists, exact, enclosures, draws, kinds, thin, scaling, commands, gmp]
+    parts: list[Callable[[list[str], bool], None]] = [
+        large,
+        lists,
+        exact,
+        enclosures,
+        draws,
+        kinds,
+        thin,
+        scaling,
+        commands,
+        gmp,
+    ]
     by_name = {part.__name__: part for part in parts}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", help="the default is all but gmp")

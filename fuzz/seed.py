@@ -20,8 +20,7 @@ TYPED = {
     "json": [
         '{"players":[{"actions":1}],"horizon":2,"initial":{"s":1},"states":[{"name":"s","costs":["1/3"],"next":"s"}]}',
         '[{"weight":"1e-3","tail":[[[1,0],[0,0,1]],[null,[0.5,0.5000001]],[[1],[0,0,0]]],"meta":[true]}]',
-        '{"tail":[{"joint":[[0.5,0,0.2],0.1]},{"mixture":[{"weight":2,"rows":[[1,0],[0,1]]},{"rows":[[0,1],[1,0]]}]},'
-        '{"joint":"1/3"}]}',
+        '{"tail":[{"joint":[0.3,[0.1,0,0]]},{"mixture":[{"rows":[[1,0],[0,1]]},{"rows":[[0,1],[1,0]]}]},{"joint":"1/3"}]}',
     ],
     "nfg": [
         'NFG 1 R "a" { "x" "y" } { 2 2 }\n\n1 2 3 4 5/3 6 7e-2 -8\n',
@@ -68,7 +67,8 @@ def main() -> None:
         if path.stat().st_size <= 8192:
             add("check", path.read_bytes())
     correlated = ROOT / "fuzz/corpus/json" / sha1(texts["json"][2]).hexdigest()
-    exported = [converted("npz", *words) for words in [*ARRAYS, [WEATHER[0], correlated, "--allow-rounding"]]]
+    exported = [converted("npz", *words) for words in ARRAYS]
+    exported.append(converted("npz", WEATHER[0], correlated, "--allow-rounding"))
     for archive in [path.read_bytes() for path in DATA.glob("*.npz")] + exported:
         add("npz", archive)
         add("npz", unzipped(archive))

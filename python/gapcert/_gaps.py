@@ -135,7 +135,10 @@ def certify(
     Raises:
         LimitError: A limit came before there were any bounds.
     """
-    inputs = *natives(game, profiles), limits(epsilon, tolerance, time_limit, memory_limit, threads, fast, deviations, perfect)
+    inputs = (
+        *natives(game, profiles),
+        limits(epsilon, tolerance, time_limit, memory_limit, threads, fast, deviations, perfect),
+    )
     if not best_response:
         if player is not None:
             raise UsageError("player: it chooses whose best response is given, so expected best_response=True")
@@ -149,7 +152,9 @@ def certify(
     return result
 
 
-def best_response(game: Game, profiles: Profiles, certificate: Certificate, *, player: str | None = None) -> BestResponse:
+def best_response(
+    game: Game, profiles: Profiles, certificate: Certificate, *, player: str | None = None
+) -> BestResponse:
     """Check a certificate, and give one player's deviation in it, as `certify` does on request.
 
     Args:
@@ -183,4 +188,6 @@ def check(
     """
     proof = expect("certificate", certificate, Certificate)._native
     question = limits(epsilon, None, None, None, None, False, deviations, perfect)
-    return Report(*_native.check(*natives(game, profiles), proof, question, _numbers.optional_whole("max_work", max_work)))
+    return Report(
+        *_native.check(*natives(game, profiles), proof, question, _numbers.optional_whole("max_work", max_work))
+    )

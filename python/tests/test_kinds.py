@@ -91,7 +91,7 @@ def test_the_recorder_keeps_correlated_play(game, run):
             recorder.append(joint_policy=2 * tables[0])
     joint = gapcert.Profiles.load(game, "joint.jsonl")
     assert joint == gapcert.Profiles.from_arrays(game, joint_policy=tables) == pickle.loads(pickle.dumps(joint))
-    assert np.allclose(joint.to_arrays()["joint_policy"], tables)
+    assert np.allclose(joint.to_arrays(exact=False)["joint_policy"], tables)
     with gapcert.Recorder(game, "mixed.jsonl") as recorder:
         recorder.append(run.redrawn())
     assert gapcert.Profiles.load(game, "mixed.jsonl") == run.redrawn()
@@ -117,10 +117,13 @@ def test_the_best_response_is_that_of_backward_induction(game):
 
 
 def test_a_swap_response_has_an_axis_for_the_drawn_action():
-    game = gapcert.Game.from_arrays(costs=[[[[0, 1], [1, 0]]], [[[0, 0], [0, 0]]]], horizon=np.inf, discount=0.5,
-                                    transitions=np.ones((1, 2, 2, 1)))
+    game = gapcert.Game.from_arrays(
+        costs=[[[[0, 1], [1, 0]]], [[[0, 0], [0, 0]]]], horizon=np.inf, discount=0.5, transitions=np.ones((1, 2, 2, 1))
+    )
     apart = gapcert.Profiles.from_arrays(game, joint_policy=[[[[0, 0.5], [0.5, 0]]]])
-    assert gapcert.certify(game, apart, deviations="swap", best_response=True).best_response.actions.tolist() == [[1, 0]]
+    assert gapcert.certify(game, apart, deviations="swap", best_response=True).best_response.actions.tolist() == [
+        [1, 0]
+    ]
 
 
 def test_a_best_response_that_needs_the_history_is_refused(game, run):
