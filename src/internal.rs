@@ -7,7 +7,8 @@ pub use crate::cli::{bytes as parse_bytes, run as run_command};
 pub use crate::explain::{ExplainOptions, explain};
 pub use crate::learn::BLOCK_LENGTH;
 pub use crate::learn::plan::{PlanOptions, plan};
-pub use crate::numbers::{Rounding, decimal, fraction};
+pub use crate::numbers::{Rounding, decimal, fraction, parse_fraction};
+pub use crate::solve::{certify_part, check_job, merge_parts};
 
 pub mod response {
     pub use crate::response::{check_request, from_valid};

@@ -17,6 +17,10 @@ pub enum Limit {
 }
 
 impl Limit {
+    pub(crate) fn from_word(word: &str) -> Option<Self> {
+        [Self::Time, Self::Memory, Self::Interrupt, Self::Precision].into_iter().find(|limit| limit.word() == word)
+    }
+
     /// The limit's name in JSON reports.
     pub fn word(self) -> &'static str {
         match self {

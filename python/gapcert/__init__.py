@@ -32,6 +32,7 @@ from ._reports import Enclosure, PlayerReport, Repairs, Report, Worst
 from ._response import BestResponse
 from ._size import Size, size
 from ._sweep import audit
+from ._tabulate import Table, tabulate
 from ._thin import Thinned, thin
 
 __version__ = _native.VERSION
@@ -64,6 +65,7 @@ __all__ = [
     "Run",
     "Size",
     "State",
+    "Table",
     "Thinned",
     "UsageError",
     "Worst",
@@ -78,5 +80,6 @@ __all__ = [
     "plan",
     "reduce",
     "size",
+    "tabulate",
     "thin",
 ]

@@ -97,7 +97,7 @@ def _blocks(value: ArrayLike, blocks: list[NDArray[Any]], depth: int) -> list[in
     return [len(value), *first]
 
 
-def _unwrapped(value: Any) -> Any:
+def unwrapped(value: Any) -> Any:
     """An array as the list of its parts, which keep their type, or as its one entry."""
     if isinstance(value, (float, int, list)) or not hasattr(value, "__array__"):
         return value
@@ -106,7 +106,7 @@ def _unwrapped(value: Any) -> Any:
 
 
 def _flatten(value: ArrayLike, entries: list[object], place: tuple[int, ...]) -> list[int]:
-    value = _unwrapped(value)
+    value = unwrapped(value)
     if isinstance(value, float) or not _is_list(value):
         try:
             entries.append(_numbers.entry(value))
@@ -148,7 +148,7 @@ def json_text(what: str, data: object) -> str:
 
 
 def _plain(value: Any, depth: int) -> object:
-    value = _unwrapped(value)
+    value = unwrapped(value)
     if depth > _DEPTH:
         raise ValueError(f"lists and dicts are nested more than {_DEPTH} deep")
     if value is None or isinstance(value, (str, bool)):

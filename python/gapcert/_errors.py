@@ -41,7 +41,7 @@ class InvalidCertificateError(Error):
 
 
 class LimitError(Error):
-    """A limit came before any bounds were proved, so there is nothing to report."""
+    """A limit came before there was anything to report: any bounds, or a whole table."""
 
 
 class InputWarning(UserWarning):

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+from concurrent.futures import Executor
+from contextlib import closing
 from typing import get_args
 
-from . import _native, _numbers
+from . import _native, _numbers, _tasks
 from ._errors import UsageError
 from ._model import Game, Path, Profiles, natives
 from ._numbers import Number
@@ -111,6 +113,7 @@ def certify(
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
     threads: int | None = None,
+    executor: Executor | None = None,
 ) -> Certified:
     """Compute each player's value and gap, exactly or within proved bounds, and a certificate for them.
 
@@ -131,25 +134,47 @@ def certify(
         memory_limit: Bytes, or a size such as "8G", for the job with its game and list. By default the search may
             use 3 GiB, and the rest what the machine has.
         threads: The default is one per core.
+        executor: Where each player is certified, as a task of its own: a process pool, say, or Dask's
+            `client.get_executor()`. The goals and the limits are then for each player.
 
     Raises:
         LimitError: A limit came before there were any bounds.
     """
-    inputs = (
-        *natives(game, profiles),
-        limits(epsilon, tolerance, time_limit, memory_limit, threads, fast, deviations, perfect),
-    )
-    if not best_response:
-        if player is not None:
-            raise UsageError("player: it chooses whose best response is given, so expected best_response=True")
+    options = limits(epsilon, tolerance, time_limit, memory_limit, threads, fast, deviations, perfect)
+    inputs, response = (*natives(game, profiles), options), None
+    if player_name(player) is not None and not best_response:
+        raise UsageError("player: it chooses whose best response is given, so expected best_response=True")
+    _tasks.check_executor(executor)
+    if executor is not None:
+        _native.check_job(*inputs, bool(best_response), player)
+        tasks = [_Part(game, profiles, position, options) for position in range(len(game.players))]
+        with closing(_tasks.results(tasks, executor)) as results:
+            parts = [part for _, part in sorted(results)]
+        forms, certificate = _native.merge_parts(*natives(game, profiles), parts, options)
+        if best_response:
+            response, _ = _native.best_response(*natives(game, profiles), certificate, player)
+    elif best_response:
+        (forms, certificate), response = _native.certify_and_respond(*inputs, player)
+    else:
         forms, certificate = _native.certify(*inputs)
-        return Certified(*forms, Certificate(certificate))
-    (forms, certificate), response = _native.certify_and_respond(*inputs, player_name(player))
+
     result = Certified(*forms, Certificate(certificate))
-    result.best_response = BestResponse(game, response, deviations == "swap")
-    if best_response is not True:
-        result.best_response.profiles.save(best_response)
+    if response is not None:
+        result.best_response = BestResponse(game, response, deviations == "swap")
+        if not isinstance(best_response, bool):
+            result.best_response.profiles.save(best_response)
     return result
+
+
+class _Part(_tasks.Task):
+    """The task for one player's claims and their proof."""
+
+    def __init__(self, game: Game, profiles: Profiles, player: int, options: Limits) -> None:
+        super().__init__()
+        self.game, self.profiles, self.player, self.options = game, profiles, player, options
+
+    def __call__(self) -> str:
+        return _native.certify_part(*natives(self.game, self.profiles), self.player, self.options, self.interrupt)
 
 
 def best_response(

@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
 from . import _arrays, _display, _native, _numbers
@@ -68,9 +69,9 @@ class State:
 class Game:
     """A Markov game with exact rational data. It never changes.
 
-    Make one with `from_arrays`, `from_json` or `load`. Each repairs a row of probabilities that misses 1 by at
-    most `sum_tolerance`, 1e-6 by default, and counts it in `repairs`. With `strict=True` such a row is an error.
-    Data that could be read in two ways gives an `InputWarning`, or with `deny_warnings=True` an error.
+    Make one with `from_arrays`, `from_payoffs`, `from_json`, `load` or `tabulate`. Each repairs a row of probabilities
+    that misses 1 by at most `sum_tolerance`, 1e-6 by default, and counts it in `repairs`. With `strict=True` such a
+    row is an error. Data that could be read in two ways gives an `InputWarning`, or with `deny_warnings=True` an error.
     """
 
     def __init__(self, native: _native.Game) -> None:
@@ -120,6 +121,23 @@ class Game:
             cause = f"expected one column for each of the {native.most_states()} states, found {transitions.shape[1]}"
             raise _arrays.refusal("the game", f"transitions: {cause}")
         return cls(warned(native))
+
+    @classmethod
+    def from_payoffs(cls, payoffs: Iterable[ArrayLike]) -> Game:
+        """Make a game of one step from each player's rewards. Every array is indexed `[a_1, …, a_m]`."""
+        arrays = list(payoffs)
+        shapes = [
+            tuple(given[1])
+            for given in _arrays.pack("the game", {f"payoffs[{at}]": own for at, own in enumerate(arrays)})
+        ]
+        if len(shapes) != len(arrays) or len(set(shapes)) != 1 or len(shapes[0]) != len(arrays):
+            cause = "expected one array for each player, all of one shape and with one axis for each player"
+            raise _arrays.refusal("the game", f"payoffs: {cause}, found the shapes {shapes}")
+        native = cls.from_arrays(rewards=[[own] for own in arrays], horizon=1)._native
+        if tuple(native.most_actions()) != shapes[0]:
+            raise _arrays.refusal("the game", "payoffs: expected numbers, found an action that has only NaN")
+        # No other order of axes is in doubt here.
+        return cls(native.with_remarks(([], [], False)))
 
     @classmethod
     def from_json(
@@ -221,8 +239,13 @@ class Game:
     def __hash__(self) -> int:
         return hash((self.name, self.players, self.horizon))
 
+    @cached_property
+    def _archive(self) -> bytes | None:
+        """A large game as it is pickled, which each task on an executor needs again."""
+        return self._native.archive()
+
     def __getstate__(self) -> tuple[Any, ...]:
-        return self.to_json(), self._native.repairs(), self._native.remarks()
+        return self._archive or self.to_json(), self._native.repairs(), self._native.remarks()
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self._native = _native.Game.parse(state[0], reading(True, None), _earlier(*state[1:]))
@@ -436,7 +459,8 @@ class Profiles:
         return hash(len(self))
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return self._game, self.to_json(), self._native.repairs(), self._native.remarks()
+        content = self._native.archive(self._game._native) or self.to_json()
+        return self._game, content, self._native.repairs(), self._native.remarks()
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self._game, text, *rest = state

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -30,3 +30,4 @@ class Settings:
     certificates: str | None
     limits: Limits
     redraw: bool = False
+    share: list[int] = field(default_factory=list)

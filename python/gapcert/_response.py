@@ -38,7 +38,7 @@ class BestResponse:
         self.player, self.profiles = game.players[position], Profiles(game, profiles)
         actions = np.frombuffer(data, "<i4").astype(np.intp).reshape(shape if is_told else shape[:2])
         self.actions = actions[0] if game.horizon is None and len(actions) == 1 else actions
-        self._width = game._native.most_actions()[position]
+        self._width, self._is_told = game._native.most_actions()[position], is_told
 
     @property
     def policy(self) -> NDArray[Any]:

@@ -1,19 +1,17 @@
-"""Auditing runs, here or on any `concurrent.futures` executor.
-
-Each run is one task, whose result is text. The same task runs in both cases, so the results are the same.
-Scheduling, and repeating a dead worker's tasks, are the executor's business.
-"""
+"""Auditing runs, each as one task or as several."""
 
 from __future__ import annotations
 
+import copy
+import json
 import os
-import uuid
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
-from concurrent.futures import Executor, Future, as_completed
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Executor
 from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
-from . import _arrays, _native, _numbers
+from . import _arrays, _native, _numbers, _tasks
 from ._audit import Audit, BrokenRunError
 from ._errors import Error, UsageError, warn
 from ._gaps import limits
@@ -22,29 +20,82 @@ from ._numbers import Number, whole
 from ._options import Settings
 from ._reports import Deviations, expect
 
+# By default one run's checkpoints make at most so many tasks, since each task reads the whole run.
+_SHARES = 64
 
-class AuditRun:
-    """The task for one run. It is one opaque callable, since Dask looks inside a task's arguments."""
+
+class AuditRun(_tasks.Task):
+    """The task for one run, or for a share of its checkpoints."""
 
     def __init__(
         self, game: Game, place: tuple[int, str], run: Profiles | str, settings: Settings, options: _native.Reading
     ) -> None:
+        super().__init__()
         self.game, self.place, self.run, self.settings, self.options = game, place, run, settings, options
-        self.interrupt = _native.Interrupt()
-        # An engine that remembers results by their task must not, since a file may have grown.
-        self.token = uuid.uuid4().hex
+        #: The run's length when it was shared out. Its file may grow after that.
+        self.length: int | None = None
+
+    def _profiles(self) -> _native.Profiles:
+        if isinstance(self.run, Profiles):
+            return self.run._native
+        profiles = _native.Profiles.load(self.game._native, self.run, self.options)
+        return profiles if self.length is None else profiles.prefix(self.length)
 
     def __call__(self) -> str:
-        game, run = self.game._native, self.run
         try:
-            profiles = _native.Profiles.load(game, run, self.options) if isinstance(run, str) else run._native
+            profiles = self._profiles()
         except Error as error:
             return _native.broken_run(self.place[1], str(error))
-        return _native.audit_run(game, profiles, self.place, self.settings, self.interrupt)
+        return _native.audit_run(self.game._native, profiles, self.place, self.settings, self.interrupt)
 
-    def lost(self, error: BaseException) -> str:
+    def lost(self, error: Exception) -> str:
         name = self.place[1]
         return _native.broken_run(name, f"{name}: the executor gave up with {type(error).__name__}: {error}")
+
+    def shares(self, most: int) -> list[AuditRun]:
+        """Up to so many tasks that do this one's work. Each has checkpoints from all along the run."""
+        # A pipe can be read only once, and a file may be one that only the workers see.
+        if most == 1 or (isinstance(self.run, str) and not os.path.isfile(self.run)):
+            return [self]
+        try:
+            profiles = self._profiles()
+        except Error:
+            return [self]
+        lengths, shares = _native.checkpoint_lengths(profiles, self.settings), []
+        for first in range(min(most, len(lengths))):
+            share = copy.copy(self)
+            _tasks.Task.__init__(share)
+            share.settings = replace(
+                self.settings, share=lengths[first::most], eta0=None if first else self.settings.eta0
+            )
+            share.length = profiles.count()
+            shares.append(share)
+        return shares
+
+
+def _joined(shares: list[str]) -> str:
+    """One run's result, from those of its tasks."""
+    if len(shares) == 1:
+        return shares[0]
+    records = [json.loads(share) for share in shares]
+    joined = {key: next((own[key] for own in records if own[key]), first) for key, first in records[0].items()}
+    checkpoints = sorted((own for record in records for own in record["checkpoints"]), key=lambda own: own["profiles"])
+    return json.dumps({**joined, "checkpoints": checkpoints, "resumed": sum(own["resumed"] for own in records)})
+
+
+def _results(
+    runs: list[list[AuditRun]], executor: Executor | None, progress: Callable[[int, int], object] | None
+) -> list[str]:
+    """Each run's result, from its list of tasks."""
+    owners = [index for index, shares in enumerate(runs) for _ in shares]
+    found: list[list[str]] = [[] for _ in runs]
+    done = 0
+    with closing(_tasks.results([task for shares in runs for task in shares], executor)) as results:
+        for index, record in results:
+            found[owners[index]].append(record)
+            if len(found[owners[index]]) == len(runs[owners[index]]) and progress is not None:
+                progress(done := done + 1, len(runs))
+    return list(map(_joined, found))
 
 
 def _named(runs: Any) -> Iterator[tuple[str, Profiles | str]]:
@@ -57,32 +108,6 @@ def _named(runs: Any) -> Iterator[tuple[str, Profiles | str]]:
             yield str(os.fspath(run) if key is None else key), os.path.abspath(run)
         else:
             yield f"run {number}" if key is None else str(key), expect("runs", run, Profiles)
-
-
-def _results(tasks: list[AuditRun], executor: Executor | None) -> Generator[tuple[int, str], None, None]:
-    """Each task's index and result, as they finish."""
-    if executor is None:
-        yield from ((index, task()) for index, task in enumerate(tasks))
-        return
-    futures: dict[Future[str], int] = {}
-    try:
-        for index, task in enumerate(tasks):
-            try:
-                futures[executor.submit(task)] = index
-            except Exception as error:  # noqa: BLE001 - a pool that is broken or shut down takes no task
-                yield index, task.lost(error)
-        for future in as_completed(futures):
-            index = futures[future]
-            try:
-                result = future.result()
-            except Exception as error:  # noqa: BLE001 - each engine has exceptions of its own
-                result = tasks[index].lost(error)
-            yield index, result
-    finally:
-        # After Ctrl-C, tasks that wait are dropped, and those on this process's threads stop.
-        for future, index in futures.items():
-            future.cancel()
-            tasks[index].interrupt.set()
 
 
 def audit(
@@ -105,6 +130,7 @@ def audit(
     resume: Path | None = None,
     certificates: Path | None = None,
     executor: Executor | None = None,
+    tasks_per_run: int | None = None,
     progress: Callable[[int, int], object] | None = None,
     strict: bool = False,
     sum_tolerance: Number | None = None,
@@ -127,6 +153,8 @@ def audit(
         certificates: A folder for each checkpoint's certificate.
         executor: Where the runs are audited, such as a process pool or Dask's `client.get_executor()`. Its workers
             must see the runs' files and the two folders under the same paths.
+        tasks_per_run: The most tasks among which each run's checkpoints are shared. With an executor and only one
+            run the default is 64, and otherwise 1.
         progress: Called after each run with the numbers of runs done and in all.
         strict, sum_tolerance, fill_missing, count_from, deny_warnings: How files are read, as for `Profiles.load`.
 
@@ -134,8 +162,7 @@ def audit(
         BrokenRunError: After all the others are done, if a run could not be read or its task was lost.
     """
     expect("game", game, Game)
-    if executor is not None and not isinstance(executor, Executor):
-        raise TypeError("executor: expected a concurrent.futures.Executor; from Dask, pass client.get_executor()")
+    _tasks.check_executor(executor)
     lengths = [whole("at", length) for length in at]
     if lengths and every != 1:
         raise UsageError("expected either every or at")
@@ -161,13 +188,9 @@ def audit(
     if deny_warnings and earlier:
         raise _arrays.refusal("deny_warnings", earlier[0])
 
-    records = [""] * len(tasks)
-    with closing(_results(tasks, executor)) as results:
-        for done, (index, record) in enumerate(results, 1):
-            records[index] = record
-            if progress is not None:
-                progress(done, len(tasks))
-    result = Audit(game, settings, block_length, records)
+    usual = _SHARES if executor is not None and len(tasks) == 1 else 1
+    most = usual if tasks_per_run is None else whole("tasks_per_run", tasks_per_run, 1)
+    result = Audit(game, settings, block_length, _results([task.shares(most) for task in tasks], executor, progress))
     # A worker's warnings would stay there. A list that was read before has given its own.
     read = [run for task, run in zip(tasks, result._record["runs"], strict=True) if isinstance(task.run, str)]
     warn(sentence for run in read for sentence in run["warnings"])

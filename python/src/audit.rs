@@ -22,6 +22,7 @@ pub struct Settings {
     certificates: Option<PathBuf>,
     limits: Limits,
     redraw: bool,
+    share: Vec<usize>,
 }
 
 impl Settings {
@@ -29,7 +30,7 @@ impl Settings {
         let mut options = AuditOptions::default();
         (options.every, options.at, options.eta0) = (self.every, self.at, self.eta0.map(rational));
         (options.resume, options.certificates) = (self.resume, self.certificates);
-        (options.certify, options.redraw) = (self.limits.options(), self.redraw);
+        (options.certify, options.redraw, options.share) = (self.limits.options(), self.redraw, self.share);
         options
     }
 }
@@ -38,6 +39,12 @@ impl Settings {
 #[pyfunction]
 pub fn check_audit(py: Python<'_>, settings: Settings) -> PyResult<()> {
     jobs::finish(py, || settings.options().check())
+}
+
+/// The lengths of a run's checkpoints. The settings have been checked.
+#[pyfunction]
+pub fn checkpoint_lengths(profiles: &Profiles, settings: Settings) -> Vec<usize> {
+    settings.options().lengths(&profiles.0)
 }
 
 /// One run's result as JSON. `place` is its number, from 1, and its name.

@@ -10,6 +10,7 @@ mod jobs;
 mod learn;
 mod model;
 mod numbers;
+mod parts;
 mod recording;
 mod reduce;
 mod response;
@@ -38,13 +39,14 @@ fn write(py: Python<'_>, path: PathBuf, text: String) -> PyResult<()> {
 mod _native {
     #[pymodule_export]
     use super::{
-        audit::{Audit, audit_run, broken_run, check_audit},
+        audit::{Audit, audit_run, broken_run, check_audit, checkpoint_lengths},
         gaps::{Certificate, certify, check, explain, thin},
         jobs::Interrupt,
         learn::{learn, plan},
         main,
         model::{Game, Profiles},
         numbers::{decimal, fraction_text, parse_number, parse_result, parse_size},
+        parts::{certify_part, check_job, merge_parts},
         recording::Recording,
         reduce::{Reduction, extract, size},
         response::{best_response, certify_and_respond},

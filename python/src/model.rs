@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use gapcert::internal::formats::arrays::{self, Order, Precision};
 use gapcert::internal::formats::{self, json};
-use gapcert::{Error, ReadOptions, Repairs, SaveOptions};
+use gapcert::{Error, Format, ReadOptions, Repairs, SaveOptions};
 use gapcert_model::{Actions, Remarks};
 use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyString};
 
 use crate::jobs;
 use crate::numbers::{self, Given, Pair, pair, rational};
@@ -62,6 +63,44 @@ pub fn written(py: Python<'_>, fill: impl FnOnce(&mut dyn Write) -> io::Result<(
     Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
+/// Text, or the bytes of a file.
+fn content(data: &Bound<'_, PyAny>) -> PyResult<Vec<u8>> {
+    match data.cast::<PyBytes>() {
+        Ok(bytes) => Ok(bytes.as_bytes().to_vec()),
+        Err(_) => Ok(data.cast::<PyString>()?.to_cow()?.into_owned().into()),
+    }
+}
+
+/// A large game, or a list for one, as the bytes of an `.npz` file, if those hold all of it. JSON would take ten times
+/// the memory once it is read again.
+fn archive(game: &gapcert::Game, profiles: Option<&gapcert::Profiles>) -> Option<Vec<u8>> {
+    /// Below so many payoffs and transitions JSON will do. Arrays may be so many times as long for their padding.
+    const LARGE: usize = 100_000;
+    const PADDING: f64 = 20.0;
+    let (outline, shapes) = (game.outline(0), game.outline(0).shapes());
+    let widest =
+        game.player_ids().map(|player| shapes.iter().map(|counts| counts[player.0]).fold(1, usize::max) as f64);
+    let padded = widest.product::<f64>() * outline.states() as f64;
+    (game.entries() > LARGE && padded < PADDING * game.entries() as f64).then_some(())?;
+
+    let (mut options, mut bytes) = (SaveOptions::default(), Vec::new());
+    (options.deny_warnings, options.sparse) = (true, profiles.is_none());
+    let (saved, fill) = formats::encode(game, profiles, Format::Npz, &options).ok()?;
+    (profiles.is_some() || (!saved.names_dropped && game.name().is_empty())).then_some(())?;
+    fill(&mut bytes).ok()?;
+    let is_same = match profiles {
+        None => {
+            formats::parse_game(bytes.clone(), &ReadOptions::default()).ok()?.fingerprint_in_parts()
+                == game.fingerprint_in_parts()
+        }
+        Some(list) => {
+            formats::parse_profiles(game, bytes.clone(), &ReadOptions::default()).ok()?.fingerprint()
+                == list.fingerprint()
+        }
+    };
+    is_same.then_some(bytes)
+}
+
 fn save(
     py: Python<'_>,
     game: &gapcert::Game,
@@ -92,9 +131,10 @@ impl Game {
 
     /// With `earlier`, the text is a pickled game, which had those repairs and remarks.
     #[staticmethod]
-    fn parse(py: Python<'_>, text: String, reading: Reading, earlier: Option<Earlier>) -> PyResult<Self> {
+    fn parse(py: Python<'_>, text: &Bound<'_, PyAny>, reading: Reading, earlier: Option<Earlier>) -> PyResult<Self> {
+        let bytes = content(text)?;
         Self::read(py, move || {
-            let game = formats::parse_game(text.into(), &read_options(reading));
+            let game = formats::parse_game(bytes, &read_options(reading));
             let game = game.map_err(|problems| Error::input(GAME, problems))?;
             Ok(earlier
                 .into_iter()
@@ -108,6 +148,23 @@ impl Game {
         Self::read(py, move || {
             arrays::game_from_arrays(&given, &read_options(reading)).map_err(|problems| Error::input(GAME, problems))
         })
+    }
+
+    #[staticmethod]
+    fn from_flat_arrays(py: Python<'_>, given: Vec<Given<'_>>, reading: Reading) -> PyResult<Self> {
+        let given = numbers::arrays(py, GAME, given)?;
+        Self::read(py, move || {
+            arrays::game_from_flat_arrays(&given, &read_options(reading)).map_err(|own| Error::input(GAME, own))
+        })
+    }
+
+    /// The same game, with other warnings and notes.
+    fn with_remarks(&self, py: Python<'_>, remarked: Remarked) -> Self {
+        py.detach(|| Self(gapcert::Game::clone(&self.0).with_remarks(remarks(remarked)).into()))
+    }
+
+    fn archive(&self, py: Python<'_>) -> Option<Vec<u8>> {
+        py.detach(|| archive(&self.0, None))
     }
 
     fn to_arrays<'py>(&self, py: Python<'py>, exact: bool, sparse: bool) -> PyResult<Vec<Given<'py>>> {
@@ -212,10 +269,17 @@ impl Profiles {
     }
 
     #[staticmethod]
-    fn parse(py: Python<'_>, game: &Game, text: String, reading: Reading, earlier: Option<Earlier>) -> PyResult<Self> {
+    fn parse(
+        py: Python<'_>,
+        game: &Game,
+        text: &Bound<'_, PyAny>,
+        reading: Reading,
+        earlier: Option<Earlier>,
+    ) -> PyResult<Self> {
+        let bytes = content(text)?;
         let game = game.0.clone();
         Self::read(py, move || {
-            let profiles = formats::parse_profiles(&game, text.into(), &read_options(reading));
+            let profiles = formats::parse_profiles(&game, bytes, &read_options(reading));
             let profiles = profiles.map_err(|problems| Error::input(LIST, problems))?;
             Ok(earlier
                 .into_iter()
@@ -253,6 +317,10 @@ impl Profiles {
     /// It gives the warnings.
     fn save(&self, py: Python<'_>, game: &Game, path: PathBuf, allow_rounding: bool) -> PyResult<Vec<String>> {
         save(py, &game.0, Some(&self.0), path, (allow_rounding, false, false))
+    }
+
+    fn archive(&self, py: Python<'_>, game: &Game) -> Option<Vec<u8>> {
+        py.detach(|| archive(&game.0, Some(&self.0)))
     }
 
     fn count(&self) -> usize {

@@ -9,8 +9,7 @@ use gapcert::internal::Rounding;
 use gapcert::internal::formats::arrays::{Array, Arrays, Entry};
 use gapcert::{Error, Problem, Rational};
 use gapcert_model::limits::DIGITS;
-use gapcert_model::number::parse_digits;
-use num_bigint::{BigInt, BigUint, Sign};
+use num_bigint::{BigInt, BigUint};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -39,11 +38,8 @@ pub fn parse_number(py: Python<'_>, text: &str) -> PyResult<Pair> {
 /// A fraction of a report. It is in lowest terms already, and may be longer than any input.
 #[pyfunction]
 pub fn parse_result(py: Python<'_>, text: &str) -> PyResult<Pair> {
-    let (sign, unsigned) = text.strip_prefix('-').map_or((Sign::Plus, text), |rest| (Sign::Minus, rest));
-    let (numerator, denominator) = unsigned.split_once('/').unwrap_or((unsigned, "1"));
-    let parts = py.detach(|| parse_digits(numerator).zip(parse_digits(denominator)));
-    let (numerator, denominator) = parts.ok_or_else(|| PyValueError::new_err("expected a fraction"))?;
-    Ok((BigInt::from_biguint(sign, numerator), denominator.into()))
+    let fraction = py.detach(|| gapcert::internal::parse_fraction(text));
+    fraction.map(Rational::into_raw).ok_or_else(|| PyValueError::new_err("expected a fraction"))
 }
 
 /// The bytes that a size such as `8G` stands for.

@@ -12,14 +12,14 @@ MANUAL = Path(__file__).parents[2] / "docs" / "python.md"
 PROMISED = {
     gapcert: """
         Game Profiles State Repairs Recorder Certificate Certified Report PlayerReport Enclosure Explanation Audit Run
-        Checkpoint Picture Plan Size Extraction Candidate BestResponse Thinned Worst
+        Checkpoint Picture Plan Size Extraction Candidate BestResponse Thinned Worst Table
         Error InputError UsageError FileError InvalidCertificateError LimitError BrokenRunError InputWarning
-        certify check explain audit learn plan size extract best_response thin reduce adapters
+        certify check explain audit learn plan size extract best_response thin tabulate reduce adapters
     """,
     gapcert.reduce: "Reduction repeat embed truncate",
     adapters: "gambit openspiel sgamesolver",
     adapters.gambit: "game profiles",
-    adapters.openspiel: "game profiles",
+    adapters.openspiel: "game profiles tabulate",
     adapters.sgamesolver: "game profiles",
 }
 

@@ -1,14 +1,16 @@
 import contextlib
 import multiprocessing
 import os
+import pickle
 import signal
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 
@@ -131,3 +133,82 @@ def test_a_worker_that_is_killed_in_a_task_loses_nothing(game: Game, runs: list[
             os.kill(victim, signal.SIGKILL)
             assert sweep.result() == local
     assert len(set(workers.values()) - {os.getpid()}) == 2
+
+
+def die_once(mark: Path, task: Callable[[], str]) -> str:
+    """The first worker to get here is killed, after it has done the task's work and before it can give the result."""
+    result = task()
+    with contextlib.suppress(FileExistsError):
+        mark.touch(exist_ok=False)
+        os.kill(os.getpid(), signal.SIGKILL)
+    return result
+
+
+class Deadly(Executor):
+    """Counts its tasks, and loses one worker to them."""
+
+    def __init__(self, client: Client) -> None:
+        client.wait_for_workers(2)
+        self.inner, self.mark, self.count = client.get_executor(), Path("killed").resolve(), 0
+
+    def submit(self, task: Any) -> Any:
+        self.count += 1
+        return self.inner.submit(partial(die_once, self.mark, task))
+
+
+def test_one_runs_checkpoints_are_separate_tasks_and_outlive_a_worker(game: Game, client: Client) -> None:
+    gapcert.learn(game, episodes=12, eta0=1).save("long.jsonl")
+    executor, options = Deadly(client), {"every": 2, "eta0": 1, "epsilon": 0.2}
+    shared = gapcert.audit(game, "long.jsonl", executor=executor, **options)
+    assert shared == gapcert.audit(game, "long.jsonl", **options) and shared.runs[0].theorem_bound
+    assert executor.count == 6 and executor.mark.exists()
+
+
+def test_the_players_of_a_large_game_are_separate_tasks_and_outlive_a_worker(client: Client) -> None:
+    random, shape = np.random.default_rng(0), (5_000, 2, 2, 2)
+    game = Game.from_arrays(
+        rewards=random.random((3, *shape)), next_states=random.integers(5_000, size=shape), horizon=np.inf, discount=0.9
+    )
+    played = Profiles.from_arrays(game, list(random.dirichlet([1, 1], (3, 1, 5_000))))
+    assert len(pickle.dumps(played)) < len(game.to_json()) / 2 and pickle.loads(pickle.dumps(played)) == played
+    executor, local = Deadly(client), gapcert.certify(game, played, fast=True)
+    merged = gapcert.certify(game, played, fast=True, executor=executor)
+    assert executor.count == 3 and executor.mark.exists() and merged.limit is None
+    assert gapcert.check(game, played, merged.certificate).players == merged.players
+    for ours, theirs in zip(merged.players, local.players, strict=True):
+        assert ours.gap.width < 1e-8 and ours.gap.lower <= theirs.gap.upper and theirs.gap.lower <= ours.gap.upper
+
+
+@pytest.mark.parametrize("kind", ["markov", "states", "history", "swap"])
+def test_merged_exact_parts_are_the_local_certificate(game: Game, run: Profiles, kind: Any) -> None:
+    with ThreadPoolExecutor(2) as executor:
+        for listed, options in ((run, {}), (run.redrawn(), {"perfect": True, "best_response": True})):
+            local = gapcert.certify(game, listed, deviations=kind, **options)
+            merged = gapcert.certify(game, listed, deviations=kind, executor=executor, **options)
+            assert (merged, merged.certificate) == (local, local.certificate)
+        assert merged.best_response.profiles == local.best_response.profiles
+
+
+def test_merged_enclosures_meet_the_goals_or_say_which_limit_came_first() -> None:
+    instances = Path(__file__).parents[2] / "instances"
+    game = Game.load(instances / "forever.game.json")
+    listed = Profiles.load(game, instances / "forever.profiles.json")
+    with ThreadPoolExecutor(2) as executor:
+        for fast in (False, True):
+            merged = gapcert.certify(game, listed, tolerance=0.03, fast=fast, executor=executor)
+            assert merged.limit is None and gapcert.check(game, listed, merged.certificate).gap.width <= 0.03
+        assert gapcert.certify(game, listed, time_limit=0, executor=executor).limit == "time"
+        with pytest.raises(gapcert.UsageError, match="one profile"):
+            gapcert.certify(game, listed, perfect=True, executor=executor)
+
+
+def test_shared_checkpoints_keep_their_certificates_their_resumption_and_their_progress(
+    game: Game, runs: list[Any]
+) -> None:
+    calls, options = [], {"every": 2, "resume": "kept", "certificates": "proofs"}
+    shared = gapcert.audit(game, runs, tasks_per_run=3, progress=lambda *both: calls.append(both), **options)
+    again = gapcert.audit(game, runs, tasks_per_run=2, **options)
+    assert calls == [(done, 6) for done in range(1, 7)] and [run.resumed for run in again.runs] == [4] * 6
+    assert [run.checkpoints for run in shared.runs] == [
+        run.checkpoints for run in gapcert.audit(game, runs, **options).runs
+    ]

@@ -42,12 +42,15 @@ pub struct AuditOptions {
     /// If a run is the full-feedback learner's at this base step size, give the theorem's bound.
     #[doc(hidden)]
     pub eta0: Option<Rational>,
+    /// If there are any, certify the prefixes of these lengths alone. They are one task's share of a run's checkpoints.
+    #[doc(hidden)]
+    pub share: Vec<usize>,
 }
 
 impl Default for AuditOptions {
     fn default() -> Self {
-        let certify = CertifyOptions::default();
-        Self { every: 1, at: Vec::new(), redraw: false, certify, resume: None, certificates: None, eta0: None }
+        let (certify, at, share) = (CertifyOptions::default(), Vec::new(), Vec::new());
+        Self { every: 1, at, redraw: false, certify, resume: None, certificates: None, eta0: None, share }
     }
 }
 
@@ -69,7 +72,11 @@ impl AuditOptions {
     }
 
     /// The lengths to certify. A prefix whose weights are all 0 is no list, and has no gap.
-    fn lengths(&self, profiles: &Profiles) -> Vec<usize> {
+    #[doc(hidden)]
+    pub fn lengths(&self, profiles: &Profiles) -> Vec<usize> {
+        if !self.share.is_empty() {
+            return self.share.clone();
+        }
         let weightless = profiles.all().iter().take_while(|profile| profile.weight.is_zero()).count();
         let mut lengths = match self.at.is_empty() {
             true => (self.every..profiles.count()).step_by(self.every).collect(),

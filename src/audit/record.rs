@@ -2,18 +2,14 @@
 //!
 //! Reading takes the players' bounds on trust, and derives the top gap and the verdict from them.
 
-use gapcert_model::number::parse_digits;
 use gapcert_model::{Objective, Problem, Rational, Repairs};
-use num_bigint::{BigInt, Sign};
 use num_traits::Zero;
 use serde_json::{Value, json};
 
 use super::{Checkpoint, RunAudit};
-use crate::numbers::{exceeds, fraction};
+use crate::numbers::{exceeds, fraction, parse_fraction};
 use crate::outcome::json;
 use crate::{Deviations, Enclosure, Limit, PlayerReport, Report, Worst};
-
-const LIMITS: [Limit; 4] = [Limit::Time, Limit::Memory, Limit::Interrupt, Limit::Precision];
 
 impl RunAudit {
     pub fn to_json(&self) -> Value {
@@ -136,16 +132,11 @@ fn worst(value: &Value) -> Option<Worst> {
 }
 
 fn limit(value: &Value) -> Option<Limit> {
-    LIMITS.into_iter().find(|limit| value == limit.word())
+    Limit::from_word(value.as_str()?)
 }
 
-/// A fraction as it was written, in lowest terms. Results may be longer than any input can be.
 fn number(value: &Value) -> Option<Rational> {
-    let text = value.as_str()?;
-    let (sign, unsigned) = text.strip_prefix('-').map_or((Sign::Plus, text), |rest| (Sign::Minus, rest));
-    let (numerator, denominator) = unsigned.split_once('/').unwrap_or((unsigned, "1"));
-    let denominator = parse_digits(denominator).filter(|denominator| !denominator.is_zero())?;
-    Some(Rational::new_raw(BigInt::from_biguint(sign, parse_digits(numerator)?), denominator.into()))
+    parse_fraction(value.as_str()?)
 }
 
 fn enclosure(value: &Value) -> Option<Enclosure> {

@@ -72,7 +72,7 @@ impl Audit {
         let limits = self.limits.limits();
         let game = self.limits.read(limits, &self.game, || self.read.game(&self.game))?;
         let (redraw, certify) = (self.read.redraw, self.question.ask(self.limits.options()));
-        let options = AuditOptions { every, at, redraw, eta0, resume, certificates, certify };
+        let options = AuditOptions { every, at, redraw, eta0, resume, certificates, certify, share: Vec::new() };
         options.check()?;
 
         let watch = limits.while_solving(options.certify.interrupt.clone());

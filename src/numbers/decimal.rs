@@ -1,11 +1,19 @@
 //! Rationals to and from text.
 
-use gapcert_model::number::Number;
+use gapcert_model::number::{Number, parse_digits};
 use gapcert_model::{Rational, limits};
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::{Signed, Zero};
 
 use crate::Error;
+
+/// Reads back what [`fraction`] wrote, without reducing it again. Results may be longer than any input can be.
+pub fn parse_fraction(text: &str) -> Option<Rational> {
+    let (sign, unsigned) = text.strip_prefix('-').map_or((Sign::Plus, text), |rest| (Sign::Minus, rest));
+    let (numerator, denominator) = unsigned.split_once('/').unwrap_or((unsigned, "1"));
+    let denominator = parse_digits(denominator).filter(|denominator| !denominator.is_zero())?;
+    Some(Rational::new_raw(BigInt::from_biguint(sign, parse_digits(numerator)?), denominator.into()))
+}
 
 /// Reads an integer, a decimal or a fraction, exactly.
 ///

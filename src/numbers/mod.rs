@@ -6,5 +6,5 @@
 mod decimal;
 mod rational;
 
-pub use self::decimal::{Rounding, decimal, exact_decimal, fraction, parse_number};
+pub use self::decimal::{Rounding, decimal, exact_decimal, fraction, parse_fraction, parse_number};
 pub use self::rational::{exceeds, extremes, growth, length, power, product, reduced, sum};

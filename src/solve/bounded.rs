@@ -172,7 +172,7 @@ impl<'a> Bounded<'a> {
                 (Some(refiner), Some(_)) => (Some(refiner.proof()), None),
                 (refiner, _) => (
                     refiner.as_ref().filter(|_| plan.is_some()).map(Refiner::empty_proof),
-                    self.pairs[player.id.0].as_ref().map(|paired| paired.proof.clone()),
+                    self.pairs[estimate.seat.list.position(player.id)].as_ref().map(|paired| paired.proof.clone()),
                 ),
             };
             let estimate = Some(Estimate { pairs, ..estimate.export(plan.is_none()) });

@@ -150,7 +150,7 @@ impl<'a> Course<'a> {
         let estimator = self.estimator()?;
         let has_goal = options.epsilon.is_some() || options.tolerance.is_some();
         let tolerance = options.tolerance.clone().or_else(|| (options.fast && !has_goal).then(|| estimator.aim()));
-        let problems: Vec<_> = self.list.game.player_ids().map(|_| OnceLock::new()).collect();
+        let problems: Vec<_> = self.list.players.iter().map(|_| OnceLock::new()).collect();
         let estimate = |width: Option<&Rational>| {
             let estimates =
                 estimator.estimate(width, &self.budget, &|done, all| options.tell(Progress::Bounding { done, all }))?;

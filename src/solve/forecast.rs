@@ -158,7 +158,7 @@ impl Forecast {
         let reaches = timetable.stages();
         let stages: Vec<Stage> =
             reaches.iter().enumerate().map(|(step, reach)| Stage::new(list, step, &reach.states)).collect();
-        let (players, classes) = (game.players().len() as f64, list.profiles.len() as f64);
+        let (players, classes) = (list.players.len() as f64, list.profiles.len() as f64);
         let mut own = Self { seconds: 0.0, hopeful_seconds: 0.0, bytes: unpacking, words: 0.0, timetable: None };
 
         // Each stage's tables and signals' chances, for following and for deviating.

@@ -40,7 +40,7 @@ impl<'a> Job<'a> {
         (options, tolerance): (&'a CertifyOptions, Option<Rational>),
         budget: &'a Budget,
     ) -> Self {
-        let ids = || prepared.list.game.player_ids();
+        let ids = || prepared.list.players.iter().copied();
         let player = |id| {
             let informed_gap = prepared.informed_gap(id, totals);
             Player::new(id, [informed_gap.clone(), informed_gap], None)
@@ -66,7 +66,7 @@ impl<'a> Job<'a> {
         for (player, (weights, _)) in self.field.players.iter_mut().zip(&self.responses).filter(|own| !own.0.is_settled)
         {
             if player.refiner.is_none() {
-                let informed = &self.prepared.players[player.id.0].0;
+                let informed = &self.prepared.deviator(player.id).0;
                 player.refiner = Some(Refiner::new(informed, None, weights).ok_or(Limit::Precision)?);
             }
             player.enclose();
@@ -110,7 +110,7 @@ impl<'a> Job<'a> {
 
     /// The problems of the players whose gaps are not known exactly.
     fn open(&self) -> impl Iterator<Item = &'a (Informed, Search)> {
-        self.field.open().map(|player| &self.prepared.players[player.id.0])
+        self.field.open().map(|player| self.prepared.deviator(player.id))
     }
 
     fn expected_seconds(&self) -> f64 {
@@ -125,7 +125,7 @@ impl<'a> Job<'a> {
         let (mut budget, options) = (budget.clone(), self.field.options);
         budget.memory /= self.open().count().max(1);
         let solve = |(player, (weights, best)): (&mut Player<'a>, &mut (Vec<Integer>, Option<BestResponse>))| {
-            let (informed, search) = &prepared.players[player.id.0];
+            let (informed, search) = prepared.deviator(player.id);
             if player.is_settled || (options.skip_exact_search && informed.is_open(0)) {
                 return;
             }
@@ -167,8 +167,8 @@ impl<'a> Job<'a> {
     /// The proofs of those findings.
     pub fn proofs(&self, findings: &[Finding]) -> Vec<PlayerProof> {
         let prove = |(player, finding): (&Player<'a>, &Finding)| {
-            let (informed, search) = &self.prepared.players[player.id.0];
-            let (plan, proof) = match (&self.responses[player.id.0].1, &player.refiner) {
+            let (informed, search) = self.prepared.deviator(player.id);
+            let (plan, proof) = match (&self.responses[self.prepared.list.position(player.id)].1, &player.refiner) {
                 (Some(response), _) => (search.export(informed, response), Proof::Expand),
                 (None, Some(refiner)) => rayon::join(|| refiner.plan(), || refiner.proof()),
                 (None, None) => unreachable!("the job has run"),

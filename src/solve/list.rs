@@ -20,6 +20,8 @@ pub struct List<'a> {
     /// Whether any of them has a correlated draw.
     pub is_correlated: bool,
     pub question: Question,
+    /// The players whose gaps are sought. Every table "by player" has these alone.
+    pub players: Vec<PlayerId>,
 }
 
 impl<'a> List<'a> {
@@ -31,7 +33,21 @@ impl<'a> List<'a> {
         let weights = weights.iter().map(|weight| &weight.numerator * &(&common / &weight.denominator)).collect();
         let listed = profiles.iter().map(|profile| profile.layers.len()).max().unwrap_or(0);
         let is_correlated = profiles.iter().any(|profile| profile.is_correlated());
-        Self { game, profiles, positions, weights, listed, is_correlated, question }
+        Self {
+            game,
+            profiles,
+            positions,
+            weights,
+            listed,
+            is_correlated,
+            question,
+            players: game.player_ids().collect(),
+        }
+    }
+
+    /// A player's place in the tables that are by player.
+    pub fn position(&self, player: PlayerId) -> usize {
+        player.0 - self.players[0].0
     }
 
     /// The problem of a deviator, or with `None` of someone who follows the list.

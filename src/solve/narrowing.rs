@@ -140,9 +140,10 @@ impl<'a> Narrowing<'a> {
                 return Some(Limit::Time);
             }
             let Some((id, rivals)) = self.next_player(&gap, &limits) else {
-                return self.leader().and_then(|leader| limits[leader.0]).or(Some(Limit::Precision));
+                return self.leader().and_then(|leader| limits[self.position(leader)]).or(Some(Limit::Precision));
             };
-            let own_bytes = self.players[id.0].refiner().map_or(0.0, Refiner::certificate_bytes);
+            let at = self.position(id);
+            let own_bytes = self.players[at].refiner().map_or(0.0, Refiner::certificate_bytes);
             let spare_bytes =
                 CERTIFICATE_BYTES * (elapsed / 60.0).max(1.0) - self.fixed_bytes - self.certificate_bytes();
             let mut round = budget.within(budget.seconds_left() - 1.5 * self.seconds_to_write());
@@ -153,15 +154,19 @@ impl<'a> Narrowing<'a> {
                 seconds: round.seconds_left() / rivals as f64,
                 certificate_bytes: own_bytes + spare_bytes / rivals as f64,
             };
-            let player = &mut self.players[id.0];
+            let player = &mut self.players[at];
             let refiner = player.refiner.as_mut().expect("only players with a refiner are chosen");
             match refiner.improve(&round, &allowance) {
                 Ok(()) => player.enclose(),
                 Err(limit) if self.options.interrupt.is_raised() => return Some(limit),
-                Err(limit) => limits[id.0] = Some(limit),
+                Err(limit) => limits[at] = Some(limit),
             }
         }
         None
+    }
+
+    fn position(&self, id: PlayerId) -> usize {
+        self.players.iter().position(|player| player.id == id).expect("it is one of the job's players")
     }
 
     /// The open player with the highest upper bound.
@@ -178,7 +183,7 @@ impl<'a> Narrowing<'a> {
     fn next_player(&self, gap: &Enclosure, limits: &[Option<Limit>]) -> Option<(PlayerId, usize)> {
         let able: Vec<(&Player<'a>, &Refiner<'a>)> = self
             .open()
-            .filter(|player| limits[player.id.0].is_none())
+            .filter(|player| limits[self.position(player.id)].is_none())
             .filter_map(|player| Some((player, player.refiner()?)))
             .collect();
         let (least_served, refiner) = able.iter().min_by(|a, b| a.1.seconds().total_cmp(&b.1.seconds()))?;
@@ -186,7 +191,7 @@ impl<'a> Narrowing<'a> {
             return Some((least_served.id, able.len()));
         }
         let rivals = able.iter().filter(|(player, _)| exceeds(&player.gap.upper, &gap.lower)).count();
-        let leader = self.leader().filter(|leader| limits[leader.0].is_none())?;
+        let leader = self.leader().filter(|&leader| limits[self.position(leader)].is_none())?;
         let starved = refiner.seconds() < 0.015 * self.started.elapsed().as_secs_f64();
         Some(if starved { (least_served.id, able.len()) } else { (leader, rivals.max(1)) })
     }

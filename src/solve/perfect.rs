@@ -23,9 +23,9 @@ pub fn solve(
     budget: &Budget,
 ) -> Result<(Vec<Finding>, Vec<PlayerProof>), Limit> {
     let view = View::new(&list.problem(None), timetable);
-    let players: Vec<PlayerId> = list.game.player_ids().collect();
-    let solve = |player: PlayerId| of_player(list, (&view, timetable), (player, endings.get(player.0)), budget);
-    players.into_par_iter().map(solve).collect()
+    let solve =
+        |player: PlayerId| of_player(list, (&view, timetable), (player, endings.get(list.position(player))), budget);
+    list.players.par_iter().copied().map(solve).collect()
 }
 
 fn of_player(

@@ -58,23 +58,22 @@ impl<'a> Prepared<'a> {
         timetable: Timetable,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        let (started, game) = (Instant::now(), list.game);
-        let ids: Vec<PlayerId> = game.player_ids().collect();
+        let (started, ids) = (Instant::now(), &list.players);
         let view = OnceLock::new();
         let follow = |player: PlayerId| {
             let view = view.get_or_init(|| View::new(&list.problem(None), &timetable));
-            Followed::new(list, view, &timetable, (player, endings.get(player.0)), budget)
+            Followed::new(list, view, &timetable, (player, endings.get(list.position(player))), budget)
         };
         let deviate = |player: PlayerId| {
             let keep = budget.memory / (4 * ids.len());
-            let informed = Informed::new(list, &timetable, (player, endings.get(player.0)), keep, budget)?;
+            let informed = Informed::new(list, &timetable, (player, endings.get(list.position(player))), keep, budget)?;
             let search = Search::new(&informed);
             Ok((informed, search))
         };
         // Players cost about the same, but following and deviating do not, so a thread takes both for one
         // player. The first player's thread builds the followers' view while the others deviate.
         let both = |&player: &PlayerId| {
-            let (followed, deviator) = if player.0 == 0 {
+            let (followed, deviator) = if player == ids[0] {
                 rayon::join(|| follow(player), || deviate(player))
             } else {
                 let (deviator, followed) = rayon::join(|| deviate(player), || follow(player));
@@ -120,35 +119,43 @@ impl<'a> Prepared<'a> {
         }
     }
 
+    /// A player's informed problem, and its search.
+    pub fn deviator(&self, player: PlayerId) -> &(Informed, Search) {
+        &self.players[self.list.position(player)]
+    }
+
     /// The weight of each of a player's classes in the prefix.
     pub fn class_weights(&self, player: PlayerId, totals: &Totals) -> Vec<Integer> {
-        let informed = &self.players[player.0].0;
+        let informed = &self.deviator(player).0;
         self.list.class_weights(&informed.view.class_of, informed.classes(0), 0..totals.counted)
     }
 
     /// The player's expected cost or reward.
     pub fn value(&self, player: PlayerId, totals: &Totals) -> Rational {
-        self.list.game.objective().signed(totals.costs[player.0].0.clone().over(&totals.weight).reduced())
+        self.list
+            .game
+            .objective()
+            .signed(totals.costs[self.list.position(player)].0.clone().over(&totals.weight).reduced())
     }
 
     /// What a deviator who is told the profile gains. The gap is this less the least excess.
     pub fn informed_gap(&self, player: PlayerId, totals: &Totals) -> Quotient {
-        let (followed, informed) = &totals.costs[player.0];
+        let (followed, informed) = &totals.costs[self.list.position(player)];
         followed.minus(informed).over(&totals.weight)
     }
 
     /// The values that a certificate claims for an infinite horizon.
     pub fn tail_values(&self, player: PlayerId) -> Option<TailValues> {
-        let deviator = &self.players[player.0].0;
+        let deviator = &self.deviator(player).0;
         let step = deviator.timetable.tail()?;
-        let followed = restrict(&self.followed[player.0].tail, &self.timetable, &deviator.states);
-        Some(tail_values(step, [&followed, &deviator.tail_values], self.endings.get(player.0)))
+        let followed = restrict(&self.followed[self.list.position(player)].tail, &self.timetable, &deviator.states);
+        Some(tail_values(step, [&followed, &deviator.tail_values], self.endings.get(self.list.position(player))))
     }
 
     /// By profile of positive weight, in floats and units of 2 to the power of `scale`: what a deviator who is told it
     /// gains.
     pub fn informed_gains(&self, player: PlayerId, scale: i64) -> Vec<f64> {
-        let (followed, informed) = (&self.followed[player.0].costs, &self.players[player.0].0);
+        let (followed, informed) = (&self.followed[self.list.position(player)].costs, &self.deviator(player).0);
         let gain = |(&own, &told): (&usize, &usize)| followed[own].minus(&informed.costs[told]).to_float(scale);
         self.view.class_of.iter().zip(&informed.view.class_of).map(gain).collect()
     }

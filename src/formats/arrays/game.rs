@@ -15,7 +15,8 @@ use num_traits::One;
 use super::array::Array;
 use super::axes::{Axes, fits};
 use super::payoffs::Payoffs;
-use super::transitions::{Transitions, dense_row};
+use super::rows::dense_row;
+use super::transitions::Transitions;
 use super::{GAME_KEYS, check_keys, check_numbers, find, is_list_key, whole};
 use crate::formats::doubts::Doubts;
 use crate::formats::{shared_discount, swapped};
@@ -94,7 +95,7 @@ fn parts(arrays: &[(String, Array)], reading: &mut Reading) -> Result<(Settings,
 }
 
 /// The number of steps, or `None` if it is infinite.
-fn horizon(array: &Array) -> Result<Option<usize>, Problem> {
+pub(super) fn horizon(array: &Array) -> Result<Option<usize>, Problem> {
     let entry = array.scalar()?;
     if entry.word().is_some_and(|word| word == "inf" || word == "infinite") {
         return Ok(None);
@@ -105,13 +106,18 @@ fn horizon(array: &Array) -> Result<Option<usize>, Problem> {
     steps.map(Some).ok_or_else(|| Problem::new(format!("{expected}, found {}", brief(&value))))
 }
 
-fn discount(array: &Array, players: usize) -> Result<Rational, Problem> {
+pub(super) fn discount(array: &Array, players: usize) -> Result<Rational, Problem> {
     let entries = array.vector().filter(|_| [1, players].contains(&array.size()));
     let entries = entries.ok_or_else(|| array.expected("one number"))?;
     shared_discount(entries.map(|entry| Ok(entry.finite()?.to_rational())).collect::<Result<_, Problem>>()?)
 }
 
-fn initial(array: &Array, axis: usize, states: usize, reading: &mut Reading) -> Result<Distribution, Problem> {
+pub(super) fn initial(
+    array: &Array,
+    axis: usize,
+    states: usize,
+    reading: &mut Reading,
+) -> Result<Distribution, Problem> {
     // One number is an index, but for the vector [1] over a single state.
     if array.size() == 1 && (array.shape().is_empty() || states > 1 || array.view().is_padding()) {
         let value = array.view().finite()?.to_rational();

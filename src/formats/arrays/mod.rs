@@ -4,17 +4,20 @@
 mod array;
 mod axes;
 mod export;
+mod flat;
 mod float;
 mod game;
 pub(super) mod joint;
 mod parts;
 mod payoffs;
 mod profiles;
+mod rows;
 mod transitions;
 
 pub(crate) use array::shape_text;
 pub use array::{Array, Entry};
 pub use export::{Exported, Precision, game_to_arrays, profiles_to_arrays};
+pub use flat::game_from_flat_arrays;
 pub use game::game_from_arrays;
 use gapcert_hints::suggestion;
 use gapcert_model::{Problem, Rational, quoted};

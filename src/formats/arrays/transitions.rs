@@ -1,19 +1,16 @@
 //! A game's transitions, from a dense array or from sparse ones.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use gapcert_model::decimal::Decimal;
-use gapcert_model::number::{Number, brief};
 use gapcert_model::packed::{MoveBlock, MoveBlockBuilder, Outline};
 use gapcert_model::{Distribution, Problem, Reading, StateId, advance};
 
 use super::array::{Array, View, shape_text};
 use super::axes::{Axes, ByJoint, at_actions};
 use super::parts::{blocks, in_parts};
+use super::rows::{Line, Row, RowReader};
 use super::{check_numbers, find};
-use crate::arithmetic::Quotient;
 
 pub enum Transitions<'a> {
     /// `[state, actions…, next state]`.
@@ -24,29 +21,6 @@ pub enum Transitions<'a> {
     Padded { states: &'a Array, chances: &'a Array },
     /// Both are flat, and `starts` has the place in them of each row, and of the end.
     Compressed { states: &'a Array, chances: &'a Array, starts: Vec<usize> },
-}
-
-/// Entries of an array that are equally far apart.
-#[derive(Clone, Copy)]
-struct Line<'a> {
-    array: &'a Array,
-    first: usize,
-    stride: usize,
-}
-
-impl<'a> Line<'a> {
-    #[inline]
-    fn at(self, position: usize) -> View<'a> {
-        self.array.entry(self.first + position * self.stride)
-    }
-}
-
-/// The entries of one joint action. Without states each position is its own, and without chances the one state is sure.
-#[derive(Clone, Copy)]
-struct Row<'a> {
-    states: Option<Line<'a>>,
-    chances: Option<Line<'a>>,
-    length: usize,
 }
 
 impl<'a> Transitions<'a> {
@@ -158,7 +132,8 @@ impl<'a> Transitions<'a> {
             reading,
             |(step, states), reading| {
                 let (step, following) = (*step, outlines[step + usize::from(axes.is_layered())].states());
-                let mut reader = Reader { transitions, axes, step, following, reading, row: Default::default() };
+                let (rows, certain) = (RowReader::new(following), Vec::new());
+                let mut reader = Reader { transitions, axes, step, reading, rows, certain };
                 reader.block(states.clone(), &outlines[step])
             },
             |(step, _), block| {
@@ -213,38 +188,15 @@ fn endings(outline: &Outline) -> Arc<[MoveBlock]> {
     blocks(outline.states()).map(block).collect()
 }
 
-/// A distribution over the first `states` entries. The rest are padding, and a row of zeros ends play.
-pub fn dense_row<'a>(
-    entries: impl Iterator<Item = View<'a>>,
-    states: usize,
-    reading: &mut Reading,
-) -> Result<Distribution, Problem> {
-    let (mut reached, mut chances) = (Vec::new(), Vec::new());
-    for (index, entry) in entries.enumerate() {
-        if index >= states {
-            if entry.is_padding() {
-                continue;
-            }
-            return Err(Problem::new(format!("expected no chance of state {index}, whose payoffs are all NaN")));
-        }
-        let chance = entry.finite().map_err(|p| p.within(format!("entry {index}")))?;
-        if !chance.is_zero() {
-            reached.push(StateId(index));
-            chances.push(chance);
-        }
-    }
-    if reached.is_empty() { Ok(Distribution::END) } else { reading.distribution(&reached, &chances) }
-}
-
 /// Reads the blocks of one step.
 struct Reader<'a> {
     transitions: &'a Transitions<'a>,
     axes: &'a Axes,
     step: usize,
-    /// How many states the following step has.
-    following: usize,
     reading: &'a mut Reading,
-    row: (Vec<(StateId, Decimal)>, Vec<StateId>, Vec<Decimal>),
+    rows: RowReader,
+    /// Kept only to save allocations.
+    certain: Vec<StateId>,
 }
 
 impl<'a> Reader<'a> {
@@ -264,10 +216,8 @@ impl<'a> Reader<'a> {
             if !self.push_certain(first[0], offsets, &mut block) {
                 for (joint, offsets) in offsets.iter().enumerate() {
                     let row = self.row([first[0] + offsets[0], first[1] + offsets[1]], strides);
-                    if self.push_quickly(row, &mut block).is_none() {
-                        let read = self.distribution(row);
-                        block.push(&read.or_else(|p| self.note(p, state, counts, joint).map(|()| Distribution::END))?);
-                    }
+                    let pushed = self.rows.push(row, &mut block, self.reading);
+                    pushed.or_else(|problem| self.note(problem, state, counts, joint))?;
                 }
             }
             block.end_table(counts);
@@ -317,84 +267,15 @@ impl<'a> Reader<'a> {
 
     /// Adds all rows of a state, if they have no chances and each names a state that exists.
     fn push_certain(&mut self, first: usize, offsets: &[[usize; 2]], block: &mut MoveBlockBuilder) -> bool {
-        let (Transitions::Certain(array), states) = (self.transitions, &mut self.row.1) else { return false };
+        let (Transitions::Certain(array), states) = (self.transitions, &mut self.certain) else { return false };
         states.clear();
         let next = |offsets: &[usize; 2]| StateId(array.entry(first + offsets[0]).index().unwrap_or(usize::MAX));
         states.extend(offsets.iter().map(next));
-        let all_exist = states.iter().all(|state| state.0 < self.following);
+        let all_exist = states.iter().all(|state| state.0 < self.rows.following);
         if all_exist {
             block.push_certain(states);
         }
         all_exist
-    }
-
-    /// Adds a row of short decimals that has no problem. Any other row is left to `distribution`.
-    #[inline]
-    fn push_quickly(&mut self, row: Row<'_>, block: &mut MoveBlockBuilder) -> Option<()> {
-        let next = |position: usize| {
-            let index = row.states.map_or(Some(position), |states| states.at(position).index());
-            index.filter(|&index| index < self.following).map(StateId)
-        };
-        let (line, (entries, states, chances)) = (row.chances?, &mut self.row);
-        entries.clear();
-        for position in 0..row.length {
-            let chance = line.at(position).decimal()?;
-            if chance != Decimal::ZERO {
-                entries.push((next(position)?, chance));
-            }
-        }
-        if entries.is_empty() {
-            block.push(&Distribution::END);
-            return Some(());
-        }
-        if !entries.is_sorted_by_key(|entry| entry.0) {
-            entries.sort_unstable_by_key(|entry| entry.0);
-        }
-        states.clear();
-        chances.clear();
-        for &(state, chance) in &*entries {
-            match chances.last_mut().filter(|_| states.last() == Some(&state)) {
-                Some(sum) => *sum = sum.plus(chance)?,
-                None => {
-                    states.push(state);
-                    chances.push(chance);
-                }
-            }
-        }
-        block.push_decimals(states, chances, self.reading).then_some(())
-    }
-
-    fn distribution(&mut self, row: Row<'_>) -> Result<Distribution, Problem> {
-        let (states, chances) = match (row.states, row.chances) {
-            (Some(states), Some(chances)) => (states, chances),
-            (Some(states), None) => return self.next_state(states.at(0)).map(Distribution::certain),
-            (None, chances) => {
-                let entries = chances.into_iter().flat_map(|line| (0..row.length).map(move |at| line.at(at)));
-                return dense_row(entries, self.following, self.reading);
-            }
-        };
-        let mut sums: BTreeMap<StateId, Quotient> = BTreeMap::new();
-        for position in 0..row.length {
-            let at = |problem: Problem| problem.within(format!("entry {position}"));
-            let chance = chances.at(position).finite().map_err(|problem| at(problem).within("next_chances"))?;
-            if !chance.is_zero() {
-                let sum = sums.entry(self.next_state(states.at(position)).map_err(at)?).or_insert_with(Quotient::zero);
-                *sum = sum.plus(&Quotient::from(&chance.to_rational()));
-            }
-        }
-        let (states, chances): (Vec<_>, Vec<_>) =
-            sums.into_iter().map(|(state, sum)| (state, Number::from(sum.reduced()))).unzip();
-        if states.is_empty() { Ok(Distribution::END) } else { self.reading.distribution(&states, &chances) }
-    }
-
-    fn next_state(&self, entry: View<'_>) -> Result<StateId, Problem> {
-        if let Some(index) = entry.index().filter(|&index| index < self.following) {
-            return Ok(StateId(index));
-        }
-        let (last, found) = (self.following - 1, brief(&entry.finite()?.to_rational()));
-        Err(Problem::new(format!(
-            "expected a state's index from 0 to {last}, found {found}; play ends where a row of next_chances is all zeros"
-        )))
     }
 
     /// Confirms that the joint actions which a state lacks have no chances.

@@ -28,8 +28,7 @@ impl Ending {
         if !list.game.is_undiscounted_forever() {
             return Ok(Vec::new());
         }
-        let players: Vec<PlayerId> = list.game.player_ids().collect();
-        let all: Vec<_> = players.into_par_iter().map(|player| Self::new(list, player, budget)).collect();
+        let all: Vec<_> = list.players.par_iter().map(|&player| Self::new(list, player, budget)).collect();
         all.into_iter().collect()
     }
 

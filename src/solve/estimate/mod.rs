@@ -71,11 +71,11 @@ impl<'a> Estimator<'a> {
     pub fn new(list: &'a List<'a>, endings: &'a [Ending], memory: f64) -> Result<Self, Limit> {
         let game = list.game;
         let seat = |player: PlayerId| {
-            let (ending, problem) = (endings.get(player.0), list.problem(Some(player)));
+            let (ending, problem) = (endings.get(list.position(player)), list.problem(Some(player)));
             let (scale, grouping) = (Scale::new(game, player, list.listed, ending), Grouping::new(list, &problem));
             Seat { list, player, scale, ending, prompts: problem.prompts, grouping }
         };
-        let seats: Vec<Seat<'a>> = game.player_ids().collect::<Vec<_>>().into_par_iter().map(seat).collect();
+        let seats: Vec<Seat<'a>> = list.players.par_iter().copied().map(seat).collect();
         let followers = Grouping::new(list, &list.problem(None));
 
         // Each class keeps its values, and they are copied for the certificate.
@@ -196,7 +196,7 @@ impl<'a> Estimator<'a> {
 
     /// One player's followed and informed values, as near as the floats allow, and not rounded for a certificate.
     fn values_of(&'a self, player: PlayerId, budget: &Budget) -> Result<PlayerEstimate<'a>, Limit> {
-        let seat = &self.seats[player.0];
+        let seat = &self.seats[self.list.position(player)];
         let tasks =
             [Task { grouping: &self.followers, ..seat.task(Conduct::Follows, 0.0) }, seat.task(Conduct::Informed, 0.0)];
         let mut means = runs::compute(&tasks, &Schedule::plain(budget, self.at_once))?.into_iter().flatten();

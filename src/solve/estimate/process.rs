@@ -120,13 +120,10 @@ impl Situation<'_> {
     }
 
     /// How many terms the bounds of `noise` must allow for at a state, if one row against independent play has `plain`.
-    /// Each part of a mixture and each prompt rounds them all again, and has a few roundings of its own.
+    /// A draw adds up its entries or parts before anything else is rounded. Each prompt rounds all terms again, and has a
+    /// few roundings of its own.
     pub fn terms(&self, tables: &Tables, state: StateId, plain: usize) -> usize {
-        let drawn = match self.profile.draw(self.step, state) {
-            None => plain,
-            Some(draw) if draw.parts().is_empty() => plain + draw.chances().actions(),
-            Some(draw) => (plain + 4).saturating_mul(draw.parts().len()),
-        };
+        let drawn = plain + self.profile.draw(self.step, state).map_or(0, |draw| draw.chances().actions() + 4);
         self.prompts(tables, state).map_or(drawn, |prompts| (drawn + 4).saturating_mul(prompts))
     }
 

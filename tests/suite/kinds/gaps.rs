@@ -141,7 +141,7 @@ fn a_long_horizon_is_estimated_from_anywhere_with_few_sweeps() {
         [History, Swap]
             .into_iter()
             .for_each(|kind| assert_bounded(&case, &exact(&case, kind, true), &["1e-3", "1e-7"]));
-        assert_bounded(&case, &exact(&case, Swap, false), &["1e-3", "1e-8"]);
+        assert_bounded(&case, &exact(&case, Swap, false), &["1e-9"]);
     }
 }
 

@@ -19,6 +19,14 @@ pub(crate) fn times(left: u64, right: u64) -> u64 {
     ((u128::from(left) * u128::from(right)) >> CHANCE_BITS) as u64
 }
 
+/// x ⊗ y, for a chance y and an x of at most 2^124.
+#[inline]
+pub(crate) fn wide_times(left: u128, right: u64) -> u128 {
+    // x is high · 2^62 + low. Each part is at most 2^62, so the casts keep them.
+    let (high, low) = ((left >> CHANCE_BITS) as u64, (left % u128::from(SURE)) as u64);
+    u128::from(high) * u128::from(right) + u128::from(times(low, right))
+}
+
 /// A chance times a number, as one term of a [`mean`].
 #[inline]
 pub(crate) fn weighted(chance: u64, number: i64) -> i128 {

@@ -9,6 +9,7 @@ use num_traits::One;
 
 use super::seat::{Seat, Senders};
 use crate::arithmetic::word::{self, SURE};
+use crate::certificate::CHANCE_BITS;
 use crate::index::{Action, By, Signal, Step};
 
 #[derive(Clone, Copy)]
@@ -92,33 +93,39 @@ impl<'a> Drawing<'a> {
 
     /// The chances in words. Every entry and every product is rounded down, so no sum passes 2^62.
     pub fn rounded(&self) -> By<Signal, u64> {
-        let Some(draw) = self.draw() else { return self.rounded_product(SURE, |player| self.row(player)) };
+        let word = |chance: u128| u64::try_from(chance).expect("a chance is at most 2^62");
+        let Some(draw) = self.draw() else {
+            return self.rounded_product(SURE.into(), |player| self.row(player)).iter().copied().map(word).collect();
+        };
+        // These have 62 more bits, so that many parts lose no more mass than one does. They sum to at most 2^124.
         let (chances, mut sums) = (draw.chances(), By::filled(self.senders.signals(), 0));
-        let rounded = |position: usize| word::row_chance(chances.numerator(position), chances.denominator());
+        let widened = |position: usize| {
+            u128::from(word::row_chance(chances.numerator(position), chances.denominator())) << CHANCE_BITS
+        };
         if draw.parts().is_empty() {
-            self.each_entry(|entry, signal| sums[signal] += rounded(entry));
+            self.each_entry(|entry, signal| sums[signal] += widened(entry));
         }
         for (position, part) in draw.parts().iter().enumerate() {
-            let products = self.rounded_product(rounded(position), |player| part.row(player));
+            let products = self.rounded_product(widened(position), |player| part.row(player));
             for signal in sums.ids() {
                 sums[signal] += products[signal];
             }
         }
-        sums
+        sums.iter().map(|sum| word(sum >> CHANCE_BITS)).collect()
     }
 
     /// `share`, ⊗-multiplied by the chance of the prompt and then by each sender's.
-    fn rounded_product<'r>(&self, share: u64, row: impl Fn(PlayerId) -> Row<'r>) -> By<Signal, u64> {
+    fn rounded_product<'r>(&self, share: u128, row: impl Fn(PlayerId) -> Row<'r>) -> By<Signal, u128> {
         let rounded = |row: &Row<'_>, action: usize| word::row_chance(row.numerator(action), row.denominator());
         let mut chances = vec![share];
         if let Some(prompt) = self.prompt {
-            chances[0] = word::times(share, rounded(&row(self.seat.player), prompt.0));
+            chances[0] = word::wide_times(share, rounded(&row(self.seat.player), prompt.0));
         }
         for own in self.senders.players().map(&row) {
             let own: Vec<u64> = (0..own.actions()).map(|action| rounded(&own, action)).collect();
             let mut longer = Vec::with_capacity(chances.len() * own.len());
             for &so_far in &chances {
-                longer.extend(own.iter().map(|&chance| word::times(so_far, chance)));
+                longer.extend(own.iter().map(|&chance| word::wide_times(so_far, chance)));
             }
             chances = longer;
         }

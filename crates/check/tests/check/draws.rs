@@ -58,6 +58,17 @@ fn lost_mass_is_counted_for_the_costs_and_for_the_moves() {
 }
 
 #[test]
+fn a_mixtures_parts_are_added_before_they_are_rounded() {
+    // The column's chances are 1 − 2^-62 and 2^-62 in both parts. Halving them would lose mass, and their sum loses none.
+    let row = json!([(number("1") - units(1, 62)).to_string(), units(1, 62).to_string()]);
+    let play = json!({"mixture": [{"rows": [[1, 0], row]}, {"rows": [[0, 1], row]}]});
+    // Following loses 2 of the costs' mass, since its weights are those of both players' actions. It costs 1/2, less a unit.
+    let (gap, rounding) = ((1 << 39) - 1, 8 + 6);
+    let case = matching(play, "history", json!({"estimate": {"unit": -40}}));
+    case.proves(&units(gap - rounding, 40), &units(gap + rounding, 40));
+}
+
+#[test]
 fn only_a_swap_deviator_can_be_sure_to_do_as_well_as_correlated_play() {
     let play = json!({"joint": [[0.5, 0], [0, 0.5]]});
     let case = |kind| matching(play.clone(), kind, json!({"estimate": {"unit": -40}}));
