@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 import gapcert
 
-ROADS, MOVES, DISCOUNT, SWEEPS = ("clear", "damaged"), ("yield", "dare"), 0.8, 1_000
+ROADS, MOVES, DISCOUNT = ("clear", "damaged"), ("yield", "dare"), 0.8
+SWEEPS, SAMPLES = 300, 1_000
 JOINTS = list(itertools.product(MOVES, MOVES))
 PAY = dict(zip(JOINTS, [(6, 6), (2, 7), (7, 2), (0, 0)], strict=True))
 
@@ -37,14 +38,14 @@ def best_signal(q: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def learn() -> dict[str, NDArray[np.float64]]:
-    """Each sweep samples one outcome of every road and pair of moves."""
+    """Each sweep samples outcomes of every road and pair of moves."""
     random, q = np.random.default_rng(0), {road: np.zeros((2, 2, 2)) for road in ROADS}
     for sweep in range(SWEEPS):
         values = {road: (q[road] * best_signal(q[road])).sum(axis=(1, 2)) for road in ROADS}
         for road, (first, second) in itertools.product(ROADS, np.ndindex(2, 2)):
-            outcomes = step(road, (MOVES[first], MOVES[second]))
-            _, following, paid = outcomes[int(random.random() >= outcomes[0][0])]
-            error = np.add(paid, DISCOUNT * values[following]) - q[road][:, first, second]
+            chances, following, paid = zip(*step(road, (MOVES[first], MOVES[second])), strict=True)
+            targets = np.add(paid, [DISCOUNT * values[own] for own in following])
+            error = random.multinomial(SAMPLES, chances) @ targets / SAMPLES - q[road][:, first, second]
             q[road][:, first, second] += error / (1 + (1 - DISCOUNT) * sweep)
     return {road: best_signal(q[road]) for road in ROADS}
 

@@ -9,16 +9,19 @@ import numpy as np
 
 import gapcert
 
-DISCOUNT, EPISODES = 0.95, 5_000
+DISCOUNT, EPISODES = 0.95, 30_000
 environment: Any = gymnasium.make("FrozenLake-v1").unwrapped
 random, q = np.random.default_rng(0), np.zeros((environment.observation_space.n, environment.action_space.n))
+visits = np.zeros_like(q)
 environment.reset(seed=0)
-for episode in range(EPISODES):
+for _ in range(EPISODES):
     (state, _), has_ended = environment.reset(), False
     while not has_ended:
-        action = int(random.integers(4) if random.random() > episode / EPISODES else q[state].argmax())
+        action = int(random.integers(4) if random.random() < 0.4 else q[state].argmax())
         following, reward, has_ended, _, _ = environment.step(action)
-        q[state, action] += 0.05 * (reward + DISCOUNT * q[following].max() * (not has_ended) - q[state, action])
+        error = reward + DISCOUNT * q[following].max() * (not has_ended) - q[state, action]
+        q[state, action] += error / (1 + (1 - DISCOUNT) * visits[state, action])
+        visits[state, action] += 1
         state = following
 
 

@@ -18,7 +18,8 @@ Cell: TypeAlias = tuple[int, int]
 State: TypeAlias = tuple[Cell, Cell, int]
 Floats: TypeAlias = NDArray[np.float64]
 
-ROWS, COLUMNS, GOAL_ROWS, DISCOUNT, SWEEPS = 4, 5, (1, 2), 0.9, 80
+ROWS, COLUMNS, GOAL_ROWS, DISCOUNT = 4, 5, (1, 2), 0.9
+SWEEPS, SAMPLES = 50, 100
 MOVES = {"north": (-1, 0), "south": (1, 0), "east": (0, 1), "west": (0, -1), "stand": (0, 0)}
 
 
@@ -57,7 +58,7 @@ def minimax(q: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def learn(table: gapcert.Table) -> Iterator[tuple[int, gapcert.Profiles]]:
-    """Each sweep samples one outcome of every state and pair of moves. Every tenth gives its policies."""
+    """Each sweep samples outcomes of every state and pair of moves. Every fifth gives its policies."""
     states = [state for state in table.states if state is not None]
     outcomes = [outcome for state in states for a in MOVES for b in MOVES for outcome in step(state, (a, b))]
     shape = len(states), len(MOVES), len(MOVES)
@@ -67,10 +68,10 @@ def learn(table: gapcert.Table) -> Iterator[tuple[int, gapcert.Profiles]]:
     random, q, values = np.random.default_rng(0), np.zeros(shape), np.zeros(len(states))
     for sweep in range(1, SWEEPS + 1):
         targets = rewards + DISCOUNT * np.append(values, 0)[following]
-        sampled = np.where(random.random(shape) < 0.5, targets[..., 0], targets[..., 1])
+        sampled = (targets * random.multinomial(SAMPLES, [0.5, 0.5], shape)).sum(axis=-1) / SAMPLES
         q += (sampled - q) / (1 + (1 - DISCOUNT) * (sweep - 1))
         values, *rows = minimax(q)
-        if sweep == 1 or sweep % 10 == 0:
+        if sweep == 1 or sweep % 5 == 0:
             yield sweep, table.profiles(lambda state, player: rows[player][table.index(state)])  # noqa: B023
 
 

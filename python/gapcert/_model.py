@@ -58,6 +58,11 @@ def _earlier(
     return repaired, remarked or ([], [], False)
 
 
+def _unpickling(content: str | bytes) -> _native.Reading:
+    """JSON holds the repaired rows. Arrays hold floats whose repair gives them again."""
+    return reading(isinstance(content, str), None)
+
+
 @dataclass(frozen=True)
 class State:
     """A state's name, and the names of each player's actions there."""
@@ -248,7 +253,7 @@ class Game:
         return self._archive or self.to_json(), self._native.repairs(), self._native.remarks()
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self._native = _native.Game.parse(state[0], reading(True, None), _earlier(*state[1:]))
+        self._native = _native.Game.parse(state[0], _unpickling(state[0]), _earlier(*state[1:]))
 
     def _facts(self) -> dict[str, object]:
         discount = _numbers.decimal(self.discount)
@@ -464,7 +469,7 @@ class Profiles:
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self._game, text, *rest = state
-        self._native = _native.Profiles.parse(self._game._native, text, reading(True, None), _earlier(*rest))
+        self._native = _native.Profiles.parse(self._game._native, text, _unpickling(text), _earlier(*rest))
 
     def __repr__(self) -> str:
         return f"<Profiles: {len(self)} for {self._game}>"

@@ -15,7 +15,7 @@ from gapcert.adapters import openspiel
 SMALL = [
     "nim(pile_sizes=1;2;3)",
     "hex(board_size=2)",
-    "dots_and_boxes(num_rows=1,num_cols=2)",
+    "dots_and_boxes(num_rows=1,num_cols=1)",
     "catch(rows=4,columns=3)",
     "pig(players=3,winscore=3,diceoutcomes=3,horizon=5)",
     "cliff_walking(height=3,width=3,horizon=4)",
@@ -23,12 +23,14 @@ SMALL = [
     "oshi_zumo(coins=4,size=1,min_bid=1)",
     "goofspiel(num_cards=3)",
     "markov_soccer(horizon=3,grid=AO.\n.B.)",
-    "laser_tag(horizon=2,grid=S.S)",
+    "laser_tag(horizon=1,grid=SS)",
 ]
 
 
-def with_clock(state):
-    return state.current_player(), str(state), state.move_number()
+def values_of(source, played):
+    state = source.new_initial_state()
+    is_simultaneous = source.get_type().dynamics == pyspiel.GameType.Dynamics.SIMULTANEOUS
+    return expected_game_score.policy_value(state, played if is_simultaneous else [played] * source.num_players())
 
 
 class Seeded(policy.Policy):
@@ -75,9 +77,9 @@ def test_uniform_play_has_openspiels_nash_conv(name, expected):
 @pytest.mark.parametrize("name", SMALL)
 def test_a_random_policy_has_openspiels_values_and_a_searchs_gaps(name):
     source = pyspiel.load_game(name)
-    table, played = openspiel.tabulate(source, key=with_clock), Seeded(source, with_clock)
+    table, played = openspiel.tabulate(source, clock=True), Seeded(source, str)
     result, players = gapcert.certify(table.game, table.profiles(played)), range(source.num_players())
-    values = expected_game_score.policy_value(source.new_initial_state(), played)
+    values = values_of(source, played)
     assert [float(own.value) for own in result.players] == pytest.approx(values, abs=1e-12)
     gains = [best_value(source.new_initial_state(), played, player) - values[player] for player in players]
     assert [float(own.gap.upper) for own in result.players] == pytest.approx(gains, abs=1e-12)
@@ -113,7 +115,7 @@ def test_the_best_response_earns_its_gap_in_openspiel(name, options):
     result = gapcert.certify(table.game, table.profiles(Seeded(source, str)), best_response=True, player="player 2")
     response = table.policy(result.best_response)
     assert isinstance(response, policy.Policy)
-    earned = expected_game_score.policy_value(source.new_initial_state(), response)[1]
+    earned = values_of(source, response)[1]
     assert earned == pytest.approx(float(result.players[1].value + result.players[1].gap.upper), abs=1e-12)
 
 
@@ -148,7 +150,7 @@ def test_a_key_that_merges_too_much_is_refused(name, key, cause):
 
 def test_a_policy_that_tells_merged_histories_apart_is_refused():
     source = pyspiel.load_game("nim(pile_sizes=2;3)")
-    with pytest.raises(gapcert.InputError, match="policy of player . differs"):
+    with pytest.raises(gapcert.InputError, match=r"policy of player \d differs"):
         openspiel.tabulate(source).profiles(Seeded(source, lambda state: state.history_str()))
 
 

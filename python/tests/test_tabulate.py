@@ -39,8 +39,9 @@ def test_tit_for_tat_has_its_two_gaps_and_its_worst_state():
 
 @pytest.mark.parametrize("timing", [{"horizon": 3}, {"discount": "3/4"}])
 def test_a_random_game_has_the_gaps_of_its_arrays(timing):
+    shape = 4, 2, 3, 2
     for seed in range(10):
-        random, shape = np.random.default_rng(seed), (4, 2, 3, 2)
+        random = np.random.default_rng(seed)
         paid = random.integers(-9, 9, (*shape, 4, 3)).astype(object) * Fraction(1, 7)
         moves = random.multinomial(9, [0.25] * 4, shape).astype(object) * Fraction(1, 9)
         rows = [random.multinomial(11, np.ones(n) / n, (3, 4)).astype(object) * Fraction(1, 11) for n in shape[1:]]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Mapping
+from typing import Any
 
 from .._model import reading
 from .._numbers import Number
@@ -15,7 +16,7 @@ __all__ = ["Table", "tabulate"]
 
 
 def tabulate(
-    initial: Hashable | Mapping[Hashable, Number],
+    initial: Hashable | Mapping[Any, Number],
     actions: Actions,
     step: Step,
     *,

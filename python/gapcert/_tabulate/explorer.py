@@ -10,7 +10,6 @@ from array import array
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Any, TypeAlias
 
 from .. import _arrays, _native, _numbers
@@ -174,14 +173,14 @@ class Explorer:
             given = list(given) if isinstance(given, Iterator) else given
             try:
                 chances, following, rewards = _outcomes(given, len(choices))
-                # A row with no entries ends play. Chances that miss 1 are left for the reader to refuse or repair.
-                if chances == [1.0] and following[0] is None:
-                    chances = following = []
             except (TypeError, ValueError) as error:
                 cause = f"expected a list of (chance, next_state, rewards), found {shown(given)}: {error}"
                 raise _arrays.refusal("the game", f"state {shown(state)}, actions {shown(joint)}: {cause}") from None
-            rows.states.extend([END if own is None else place(own) for own in following])
-            rows.chances += chances
+            places = [END if own is None else place(own) for own in following]
+            # A row with no entries ends play. Chances that miss 1 are left for the reader to refuse or repair.
+            if places[0] != END or places.count(END) < len(places) or not _sum_to_one(chances):
+                rows.states.extend(places)
+                rows.chances += chances
             rows.rewards += rewards
             rows.starts.append(len(rows.chances))
 
@@ -251,8 +250,8 @@ def _outcomes(given: Iterable[tuple[Number, Any, Any]], players: int) -> tuple[l
         raise ValueError("no outcome has a chance; (1, None, rewards) ends play")
     is_sure = rewards.count(rewards[0]) == len(rewards)
     expected = rewards[0] if is_sure else values.mean(tuple(chances), tuple(rewards))
-    if len(chances) > 1 and all(state is None for state in following):
-        total = sum(map(values.exact, chances), Fraction())
-        if min(chances) > 0:
-            chances, following = [values.shortest(total)], [None]
     return chances, following, expected
+
+
+def _sum_to_one(chances: list[Value]) -> bool:
+    return chances == [1.0] or (all(0 < chance < 1 for chance in chances) and sum(map(values.exact, chances)) == 1)

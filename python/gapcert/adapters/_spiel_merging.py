@@ -16,7 +16,7 @@ from .._tabulate.progress import Progress, reporter
 from ._spiel_rules import Rules
 
 # Besides the last history that meets each state, those nearest the start are tested, up to so many outcomes.
-_TESTED = 200_000
+_TESTED = 100_000
 # Rewards are differences of floats, so those of two histories may differ by their roundings.
 _ROUNDING = 1e-9
 # A time-out gets a warning, and not only a note, if the discount leaves the steps after it this share of the weight.
@@ -28,9 +28,9 @@ def unmerged(source: object, what: str, histories: tuple[Any, Any]) -> InputErro
     first, second = (state.history() for state in histories)
     return _arrays.refusal(
         str(source),
-        f"the histories {first} and {second} have one key, but {what}. The state is {shown(str(histories[0]))}. Pass a "
-        "key that tells them apart: key=lambda state: (str(state), state.move_number()) has the clock, and "
-        "key=lambda state: state.history_str() merges nothing",
+        f"the histories {first} and {second} have one key, but {what}. The state is {shown(str(histories[0]))}. Pass "
+        "clock=True if a time-out is the cause, or a key that tells them apart. key=lambda state: state.history_str() "
+        "merges nothing",
     )
 
 
@@ -113,7 +113,7 @@ class Merger(Explorer):
             is_weighty = float(self.discount) ** limit > _WEIGHTY
             (self.warnings if is_weighty else self.notes).append(
                 f"OpenSpiel ends {self._source.get_type().short_name} after at most {limit:,} steps, and the table "
-                "has no such time-out; give horizon=, or a key with the clock, to have one"
+                "has no such time-out; give horizon= or clock=True to have one"
             )
 
     def _can_outlast(self, limit: int) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -20,6 +20,11 @@ _SIMPLE = 100_000
 
 def default_key(state: Any) -> Hashable:
     return state.current_player(), str(state)
+
+
+def with_clock(key: Callable[[Any], Hashable], state: Any) -> Hashable:
+    """A key, with a count of the players' moves so far."""
+    return key(state), sum(move.player != CHANCE for move in state.full_history())
 
 
 @lru_cache(1 << 16)

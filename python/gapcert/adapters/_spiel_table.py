@@ -64,7 +64,10 @@ def _as_function(policy: Any) -> Any:
     """The policies of `open_spiel.python` can be called as they are, and those of `pyspiel` cannot."""
     if callable(policy) or not hasattr(policy, "get_state_policy"):
         return policy
-    return lambda state, player: dict(policy.get_state_policy(state, player))
+    import pyspiel
+
+    # Some subclasses hide this method behind one that takes a string.
+    return lambda state, player: dict(pyspiel.Policy.get_state_policy(policy, state, player))
 
 
 def _are_close(left: Sequence[Value], right: Sequence[Value]) -> bool:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterable
+from functools import partial
 from typing import Any
 
 from .._arrays import ArrayLike, refusal
@@ -18,7 +19,7 @@ from .._tabulate.progress import Progress
 from ._mixed import from_strategies
 from ._names import distinct
 from ._spiel_merging import Merger
-from ._spiel_rules import Rules, default_key
+from ._spiel_rules import Rules, default_key, with_clock
 from ._spiel_table import SpielTable
 
 __all__ = ["game", "profiles", "tabulate"]
@@ -28,6 +29,7 @@ def tabulate(
     source: Any,
     *,
     key: Callable[[Any], Hashable] | None = None,
+    clock: bool = False,
     horizon: float = math.inf,
     discount: Number = 1,
     max_states: int = MAX_STATES,
@@ -42,6 +44,7 @@ def tabulate(
 
     Args:
         key: Takes a state. Histories with equal keys become one state. The default is the mover and `str(state)`.
+        clock: Merge only histories with as many moves, so that the table has the game's own time-out.
         horizon, discount, max_states, progress, sum_tolerance: As for `gapcert.tabulate`.
         deny_warnings: Refuse a table that leaves out a time-out which matters.
 
@@ -49,6 +52,7 @@ def tabulate(
         InputError: The game has hidden information, or two histories with one key were seen to behave differently.
     """
     rules, key = Rules(source), key or default_key
+    key = partial(with_clock, key) if clock else key
     merger = Merger(rules, key, (horizon, discount), max_states, reading(False, sum_tolerance))
     merger.explore(rules.initial(), progress)
     merger.test_merges(progress)
