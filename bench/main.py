@@ -128,7 +128,6 @@ def commands(names: list[str], peers: bool) -> None:
         "`size` of that": ["size", embedded],
     }
     for name in ("battle", "routing", "public-goods", "trap"):
-        jobs[f"`certify`, {name}"] = ["certify", *workload(name)]
         jobs[f"`audit --every 50`, {name}"] = ["audit", *workload(name), "--every", 50]
     jobs["`experiments`"] = ["experiments", "-o", WORK / "experiments"]
     for title, words in jobs.items():

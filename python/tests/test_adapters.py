@@ -17,20 +17,21 @@ from gapcert import adapters
 def test_gambits_payoffs_and_regrets_are_ours_exactly() -> None:
     random, shape = np.random.default_rng(0), (2, 3, 4)
     payoffs = random.integers(-9, 9, (3, *shape)).astype(object) * Fraction(1, 7)
-    source = pygambit.StrategicGame.from_arrays(*payoffs, title='a "title"')
+    source = pygambit.Game.from_arrays(*payoffs, title='a "title"')
     rows = [[Fraction(int(count), 11) for count in random.multinomial(11, np.ones(n) / n)] for n in shape]
     mixed = source.mixed_strategy_profile(rows, rational=True)
     game = adapters.gambit.game(source)
     result = gapcert.certify(game, adapters.gambit.profiles(game, mixed))
-    assert game.name == source.title and game.players == tuple(source.players)
+    assert game.name == source.title and game.players == tuple(player.label for player in source.players)
     for player in result.players:
-        assert (player.value, player.gap.upper) == (mixed.payoffs[player.name], mixed.player_regrets[player.name])
-    floats = gapcert.certify(game, adapters.gambit.profiles(game, mixed.as_float()))
+        assert (player.value, player.gap.upper) == (mixed.payoff(player.name), mixed.player_regret(player.name))
+    rounded = source.mixed_strategy_profile([list(map(float, row)) for row in rows])
+    floats = gapcert.certify(game, adapters.gambit.profiles(game, rounded))
     assert floats.gap.upper == pytest.approx(result.gap.upper) and result.gap.upper > 0
 
 
 def test_a_mixture_of_gambits_equilibria_is_a_coarse_correlated_one() -> None:
-    source = pygambit.StrategicGame.from_arrays([[3, 0], [0, 2]], [[2, 0], [0, 3]])
+    source = pygambit.Game.from_arrays([[3, 0], [0, 2]], [[2, 0], [0, 3]])
     equilibria, game = pygambit.nash.enummixed_solve(source).equilibria, adapters.gambit.game(source)
     assert [gapcert.certify(game, adapters.gambit.profiles(game, own)).gap.upper for own in equilibria] == [0, 0, 0]
     assert gapcert.certify(game, adapters.gambit.profiles(game, equilibria, [1, 2, 3])).gap.upper < 0
@@ -149,7 +150,7 @@ def test_each_action_label_stays_with_its_payoffs() -> None:
 
 
 def test_profiles_in_the_wrong_form_are_refused() -> None:
-    source = pygambit.StrategicGame.from_arrays([[3, 0], [0, 2]], [[2, 0], [0, 3]])
+    source = pygambit.Game.from_arrays([[3, 0], [0, 2]], [[2, 0], [0, 3]])
     game = adapters.gambit.game(source)
     with pytest.raises(TypeError, match=r"\.equilibria"):
         adapters.gambit.profiles(game, pygambit.nash.enummixed_solve(source))

@@ -5,10 +5,12 @@ import inspect
 import re
 from pathlib import Path
 
+import pytest
+
 import gapcert
 from gapcert import adapters
 
-MANUAL = Path(__file__).parents[2] / "docs" / "python.md"
+ROOT = Path(__file__).parents[2]
 PROMISED = {
     gapcert: """
         Game Profiles State Repairs Recorder Certificate Certified Report PlayerReport Enclosure Explanation Audit Run
@@ -29,14 +31,18 @@ def test_the_packages_example_runs():
     assert outcome.attempted and not outcome.failed
 
 
-def test_the_manuals_examples_run_in_order():
-    text, names = MANUAL.read_text(encoding="utf-8"), {}
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/tabulating.md", "docs/python.md"])
+def test_a_pages_examples_run_in_order(page, command):
+    text, names = (ROOT / page).read_text(encoding="utf-8"), {}
     blocks = list(re.finditer(r"^```python\n(.*?)^```$", text, re.DOTALL | re.MULTILINE))
     assert len(blocks) == text.count("```python") > 0
     for block in blocks:
         # Blank lines in front make a traceback point at the manual's own line.
         source = "\n" * text.count("\n", 0, block.start(1)) + block[1]
-        exec(compile(source, MANUAL, "exec"), names)  # noqa: S102
+        exec(compile(source, ROOT / page, "exec"), names)  # noqa: S102
+    if "tutorial" in page:
+        (line,) = re.findall(r"^gapcert (check .*)$", text, re.MULTILINE)
+        assert command(*line.split()).returncode == 0
 
 
 def test_the_public_names_are_the_promised_ones_and_have_docstrings():

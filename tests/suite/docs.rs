@@ -8,7 +8,7 @@ use crate::sandbox::{Sandbox, project};
 fn pages() -> Vec<PathBuf> {
     let docs = std::fs::read_dir(project("docs")).unwrap().map(|entry| entry.unwrap().path());
     docs.filter(|path| path.extension().is_some_and(|extension| extension == "md"))
-        .chain(["README.md", "instances/README.md"].map(project))
+        .chain(["README.md", "CHANGELOG.md", "CONTRIBUTING.md", "instances/README.md"].map(project))
         .collect()
 }
 
