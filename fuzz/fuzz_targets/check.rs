@@ -36,7 +36,12 @@ static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
         let (stored, game, list) = parse(line);
         let certificates = [stored["certificate"].clone(), estimated(&game, &list, 1000), estimated(&game, &list, 1)];
         let truth = json!({"history": stored["truth"]});
-        certificates.map(|certificate| Case { game: game.clone(), list: list.clone(), certificate, truth: truth.clone() })
+        certificates.map(|certificate| Case {
+            game: game.clone(),
+            list: list.clone(),
+            certificate,
+            truth: truth.clone(),
+        })
     };
     let kinds = include_str!("../../crates/check/tests/cases/kinds.jsonl").lines().flat_map(of_every_kind);
     written.lines().chain(drawn.lines()).flat_map(read).chain(kinds).collect()

@@ -24,5 +24,7 @@ pub const PROFILES: usize = 1 << 24;
 pub const BYTES: usize = 1 << 31;
 /// Probabilities that one file may have filled in for its missing rows.
 pub const FILLED: usize = 1 << 25;
+/// Beyond that, the probabilities that redrawing a list may make for each one that the list has.
+pub const REDRAWN: usize = 64;
 /// Problems that are collected from one file.
 pub const PROBLEMS: usize = 1_000;

@@ -4,7 +4,9 @@ use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
 use crate::play::{TableSum, whole_weights};
-use crate::{Blend, Game, Problem, Profile, Profiles, Rational, Rows, Rule, RuleBuilder, StateId, Tail, quoted};
+use crate::{
+    Blend, Draw, Game, Problem, Profile, Profiles, Rational, Rows, Rule, RuleBuilder, StateId, Tail, limits, quoted,
+};
 
 impl Profiles {
     /// The list of one profile that, at every step, draws one of these profiles by their weights and plays its rule.
@@ -16,6 +18,7 @@ impl Profiles {
         let sources = Sources { game, played, weights };
 
         let listed = sources.played.iter().map(|profile| profile.layers.len()).max().unwrap_or(0);
+        sources.check_size(listed)?;
         let layers = (0..listed).map(|step| sources.rule(step)).collect::<Result<_, _>>()?;
         let tail = if game.horizon() == Some(listed) {
             None
@@ -37,6 +40,34 @@ struct Sources<'a> {
 }
 
 impl Sources<'_> {
+    /// A tail joins the draw of every listed step, and one table turns all parts beside it into tables. So a short list
+    /// could stand for a vast profile.
+    fn check_size(&self, listed: usize) -> Result<(), Problem> {
+        let parts = |draw: Option<&Draw>| draw.map_or(1, |draw| draw.parts().len().max(1));
+        let mut left = limits::FILLED;
+        for rule in self.played.iter().flat_map(|own| (0..=own.layers.len()).filter_map(|step| own.rule(step))) {
+            let given = rule.entries().len() + rule.draws().map(|(_, draw)| draw.chances().actions()).sum::<usize>();
+            left = left.saturating_add(given.saturating_mul(limits::REDRAWN));
+        }
+        for step in (0..=listed).filter(|&step| self.game.horizon() != Some(step)) {
+            let outline = self.game.outline(step);
+            for state in outline.state_ids() {
+                let draws = || self.played.iter().map(|profile| profile.draw(step, state));
+                let is_table = draws().flatten().any(|draw| draw.parts().is_empty());
+                // A part of a mixture takes about as much memory as three probabilities.
+                let each = if is_table { outline.counts(state).iter().product() } else { 3 };
+                left = left.checked_sub(draws().map(parts).sum::<usize>().saturating_mul(each)).ok_or_else(|| {
+                    Problem::new(format!(
+                        "redrawn, the list would take more probabilities than the limit of {}, and {} for each of its own",
+                        limits::FILLED,
+                        limits::REDRAWN
+                    ))
+                })?;
+            }
+        }
+        Ok(())
+    }
+
     fn rule(&self, step: usize) -> Result<Rule, Problem> {
         let outline = self.game.outline(step);
         let mut builder = RuleBuilder::new(outline);

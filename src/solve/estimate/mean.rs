@@ -92,6 +92,8 @@ pub struct Mean {
 pub struct Allowance {
     /// For each step.
     pub step: f64,
+    /// 1 − γ: the share of an earlier error that a step forgets.
+    pub damping: f64,
     /// For the mean over the initial states.
     pub start: f64,
     /// The claimed values of an infinite horizon are rounded to multiples of this.
@@ -130,9 +132,11 @@ impl Mean {
         // some sweeps may have drifted from ours, which moves its residual by twice as much.
         let (sweeps, classes) = (self.settled[0].sweeps as f64, self.starts.len());
         let steps = self.timeline.first as f64 + sweeps;
+        // The drift is a geometric series of the steps' errors. The 1 covers the rounding of its sum.
+        let drift = sweeps.min(1.0 + 1.0 / allowance.damping);
         (
             steps * allowance.step + allowance.start + allowance.grid + noise::of_mean(classes, self.size()),
-            (2.0 * sweeps + 1.0) * allowance.step + allowance.grid + noise::of_mean(classes, residual),
+            (2.0 * drift + 1.0) * allowance.step + allowance.grid + noise::of_mean(classes, residual),
         )
     }
 

@@ -209,6 +209,7 @@ impl PlayerEstimate<'_> {
         let (game, seat) = (self.seat.list.game, self.seat);
         let allowance = Allowance {
             step: self.step_noise(),
+            damping: to_float(&(Rational::one() - game.discount())),
             start: noise::of_mean(game.initial().outcomes().len(), floats::power_of_two(self.size_exponent())),
             grid: if game.horizon().is_none() { floats::power_of_two(self.grid) } else { 0.0 },
             most_steps: seat.ending.map(Ending::most),

@@ -75,6 +75,14 @@ impl<'a> DecisionProblem<'a> {
                 let products: Amount = stage.spots.iter().map(|spot| spot.products).sum();
                 memory.keep(prices::problem::chances_words(signals, &stage.denominators))?;
                 meter.spend(prices::problem::chances(signals, products, &stage.denominators))?;
+                if seat.is_blind() {
+                    meter.spend(prices::problem::blind_chances(
+                        signals,
+                        products,
+                        &stage.denominators,
+                        &stage.scale,
+                    ))?;
+                }
             }
             phases.push(Phase { first_profile: classes.first_profile.clone(), next_class, stage });
             later = classes;

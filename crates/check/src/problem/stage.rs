@@ -150,8 +150,11 @@ fn times(number: &Rational, multiple: &BigUint) -> BigInt {
 /// number is one of those chances alone.
 fn scale(seat: Seat<'_>, step: Step, states: &States, meter: &Meter) -> Checked<(BigUint, BigUint)> {
     let (mut of_costs, mut of_chances) = (BigUint::one(), BigUint::one());
-    for &state in states.all() {
-        let tables = seat.game.state(step.0, seat.gather(state).0);
+    // All prompts of a state have the same tables.
+    let mut of_game: Vec<StateId> = states.all().iter().map(|&state| seat.gather(state).0).collect();
+    of_game.dedup();
+    for state in of_game {
+        let tables = seat.game.state(step.0, state);
         for cost in tables.costs[seat.player.0].leaves() {
             include_factor(&mut of_costs, cost.denom().magnitude(), meter)?;
         }

@@ -7,7 +7,7 @@ use gapcert_check::Failure;
 use gapcert_model::{PlayerId, StateId};
 use serde_json::{Value, json};
 
-use crate::case::Case;
+use crate::case::{Case, vague};
 
 const BOUND: u64 = 20_000_000;
 
@@ -302,4 +302,37 @@ fn each_rounded_step_of_an_estimate_costs_work_by_its_terms() {
         Case::of_version_2(&game, &json!([{"layers": vec![[[row]]; 200]}]), json!([player]))
     };
     costly(case, 2, 1_000);
+}
+
+#[test]
+fn a_step_of_prompted_choices_is_held_even_for_no_sweep() {
+    let case = |states: usize| {
+        let costs: Vec<usize> = (0..20).map(|action| action % 2).collect();
+        let states: Vec<Value> =
+            (0..states).map(|state| json!({"name": state.to_string(), "costs": [costs]})).collect();
+        let game = json!({"players": [{"actions": 20}], "horizon": 2, "states": states});
+        let player = vague(json!({"estimate": {"unit": -50, "sweeps": {"informed": 0}}}));
+        Case::of_version_2(&game, &json!([{"tail": "uniform"}]), json!([player])).against("swap")
+    };
+    costly(case, 5, 50);
+}
+
+#[test]
+fn a_blind_players_chances_cost_more_over_a_long_scale() {
+    let case = |digits: usize| {
+        let (costs, discount) =
+            ([vec![0; 19], vec![1]].concat(), format!("{}/{}", "9".repeat(digits), power_of_ten(digits)));
+        let game = json!({"players": [{"actions": 20}, {"actions": 2}], "horizon": 2, "discount": discount,
+            "states": [{"name": "s", "costs": [costs, 0], "next": "s"}]});
+        let profile = |turn| json!({"tail": [[vec![0.05; 20], [format!("1/{turn}"), format!("{}/{turn}", turn - 1)]]]});
+        let nodes =
+            json!([{"step": 0, "state": 0, "action": 0, "next": [[0, 0, 1]]}, {"step": 1, "state": 0, "action": 0}]);
+        let points = json!({"points": {"unit": -40, "coefficient_bits": 0, "start": [], "steps": []}});
+        let first = vague(json!({"estimate": {"unit": -50}, "plan": {"start": [0], "nodes": nodes}, "proof": points}));
+        let players = json!([first, vague(json!({"estimate": {"unit": -50}}))]);
+        Case::of_version_2(&game, &(2..402).map(profile).collect(), players).against("states")
+    };
+    let bound = 5 * BOUND;
+    assert!(case(1).check_within(bound).is_ok());
+    assert_eq!(case(30_000).check_within(bound).unwrap_err(), Failure::TooMuchWork(bound));
 }

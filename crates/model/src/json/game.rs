@@ -27,7 +27,7 @@ impl Game {
 fn game(document: &Document<'_>, reading: &mut Reading) -> Result<GameSpec, Problem> {
     let mut values = document.values();
     let root = values.next().expect("a document is not empty");
-    root.check_format("gapcert-game/1", "a game")?;
+    root.check_format(&["gapcert-game/1"], "a game")?;
     if let Some(extra) = values.next() {
         return Err(
             extra.problem(format!("expected one game, found more values after it{}", gapcert_hints::LIST_FOR_GAME))

@@ -49,7 +49,7 @@ impl Reader<'_> {
     fn list(&mut self, document: &Document<'_>) -> Result<Vec<Profile>, Problem> {
         let mut after = document.values();
         let root = after.next().expect("a document is not empty");
-        root.check_format("gapcert-profiles/1", "a profile list")?;
+        root.check_format(&["gapcert-profiles/1", "gapcert-profiles/2"], "a profile list")?;
         let whole = if root.has_key("profiles") || root.has_key("format") {
             let [_, _, profiles] = root.fields("a profile list", ["format", "name", "profiles"])?;
             Some(profiles.ok_or_else(|| root.problem("a profile list needs \"profiles\""))?)

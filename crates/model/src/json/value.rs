@@ -158,19 +158,20 @@ impl<'a> Value<'a> {
         Ok(found)
     }
 
-    /// Refuses a value that is one of gapcert's other kinds of file, or a later version of this one. `format` is the
-    /// kind's first version.
-    pub fn check_format(self, format: &str, what: &str) -> Result<(), Problem> {
+    /// Refuses a value that is one of gapcert's other kinds of file, or a later version of this one. `formats` names
+    /// the kind's versions.
+    pub fn check_format(self, formats: &[&str], what: &str) -> Result<(), Problem> {
         let stated = (self.kind() == Kind::Object).then(|| self.entries()).into_iter().flatten();
         let stated = stated.filter(|(key, _)| key.text("a key").is_ok_and(|key| key == "format")).last();
         let stated = stated.map(|(_, value)| value.text("the name of a format")).transpose()?;
         let found = match stated.as_deref() {
-            Some(stated) if stated == format => return Ok(()),
+            Some(stated) if formats.contains(&stated) => return Ok(()),
             Some("gapcert-game/1") => "a game",
             Some("gapcert-profiles/1" | "gapcert-profiles/2") => "a profile list",
             Some("gapcert-certificate/1" | "gapcert-certificate/2") => "a certificate",
             Some(stated) => {
-                return Err(self.problem(format!("expected the format {format:?}, found {}", quoted(stated))));
+                let known = formats.join("\" or \"");
+                return Err(self.problem(format!("expected the format \"{known}\", found {}", quoted(stated))));
             }
             None if self.has_key("players") => "a game",
             None if self.kind() == Kind::List || ["profiles", "tail", "weight"].iter().any(|key| self.has_key(key)) => {

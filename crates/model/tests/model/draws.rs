@@ -87,3 +87,18 @@ fn a_redrawn_list_plays_the_weighted_mean_at_every_step() {
     assert_eq!((of_rows.count(), chances(&of_rows, 1)), (1, vec![ratio("1/6"); 6]));
     assert_eq!(of_rows.all()[0].draw(0, StateId(0)).unwrap().parts().len(), 3);
 }
+
+#[test]
+fn a_short_list_cannot_be_redrawn_into_a_vast_one() {
+    // The table is written as one number, and would be made anew for each listed step.
+    let redrawn = |steps: usize| {
+        let (players, costs) = (vec![r#"{"actions": 2}"#; 12].join(","), vec!["0"; 12].join(","));
+        let states = format!(r#"[{{"name": "s", "costs": [{costs}], "next": "s"}}]"#);
+        let game = game(&format!(r#"{{"players": [{players}], "horizon": 9000, "states": {states}}}"#)).unwrap();
+        let layers = vec![format!("[[{}]]", vec!["[1,0]"; 12].join(",")); steps].join(",");
+        let text = format!(r#"[{{"layers": [{layers}], "tail": "uniform"}}, {{"tail": [{{"joint": "1/4096"}}]}}]"#);
+        Profiles::from_json(&game, &text, &ReadOptions::default()).unwrap().redrawn(&game)
+    };
+    assert_eq!(redrawn(2).unwrap().count(), 1);
+    refused(redrawn(8000), &["redrawn", "limit"]);
+}

@@ -54,6 +54,17 @@ pub(crate) fn chances(signals: Amount, products: Amount, denominators: &By<Class
         + products * multiplying(length, length) * 2
 }
 
+/// The further work of that table for a blind player, whose products and quotients are with numbers over the scale.
+pub(crate) fn blind_chances(
+    signals: Amount,
+    products: Amount,
+    denominators: &By<Class, BigUint>,
+    scale: &BigUint,
+) -> Amount {
+    let (own, scale) = (longest(denominators.iter()), length(scale));
+    signals * denominators.len() * dividing(own + scale, scale) + products * multiplying(own, scale)
+}
+
 /// The words of that table.
 pub(crate) fn chances_words(signals: Amount, denominators: &By<Class, BigUint>) -> Amount {
     signals * (footprint(denominators.iter()) + HEADER)

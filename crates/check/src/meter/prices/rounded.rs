@@ -101,6 +101,8 @@ pub(crate) struct Extent {
     /// The steps whose choices are rounded, and the further sweeps over the last of them.
     pub rounded_steps: usize,
     pub sweeps: usize,
+    /// Whether all the choices of that step are held at once, as they are even for no sweep at all.
+    pub holds_step: bool,
     pub unit: i32,
     pub keeps_advantages: bool,
 }
@@ -109,7 +111,7 @@ pub(crate) struct Extent {
 pub(crate) fn pay_for_runs(
     seat: Seat<'_>,
     profiles: &By<Class, ProfileId>,
-    Extent { rounded_steps, sweeps, unit, keeps_advantages }: Extent,
+    Extent { rounded_steps, sweeps, holds_step, unit, keeps_advantages }: Extent,
     meter: &Meter,
     memory: &Memory<'_>,
 ) -> Checked<Amount> {
@@ -125,7 +127,7 @@ pub(crate) fn pay_for_runs(
         if seat.question.perfect {
             memory.keep(super::list(outline.states()) * (repeats + sweeps))?;
         }
-        if sweeps > 0 {
+        if holds_step {
             let terms = terms(seat, layer);
             each = each + (terms + chance(game.discount())) * sweeps * 2;
             meter.allow(terms * 4)?;

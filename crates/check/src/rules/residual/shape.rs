@@ -102,6 +102,7 @@ impl<'a> Schedule<'a> {
         let extent = prices::rounded::Extent {
             rounded_steps: seat.steps().min(settled.0 + 1),
             sweeps,
+            holds_step: remaining > 0,
             unit: estimate.unit,
             keeps_advantages,
         };
