@@ -1,6 +1,6 @@
 """Measures gapcert beside its peers, confirms that their answers agree, and prints tables in Markdown.
 
-usage: bench/run [large] [lists] [exact] [enclosures] [draws] [kinds] [thin] [scaling] [commands] [gmp]
+usage: bench/run [large] [lists] [exact] [enclosures] [grids] [kinds] [thin] [scaling] [commands] [gmp]
                  [--only NAME,...] [--no-peers]
 """
 
@@ -12,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
 
+from grids import grids
 from kinds import kinds, thin
 from large import large, lists
 from measure import (
@@ -103,12 +104,7 @@ def storm_bounds(name: str) -> Peer:
 
 
 def enclosures(names: list[str], peers: bool) -> None:
-    enclose([name for name in ENCLOSED if not names or name in names], peers)
-
-
-def draws(names: list[str], peers: bool) -> None:
-    """The random enclosure workloads again, from other seeds."""
-    enclose(names or [f"{name}@100" for name in ENCLOSED[:4]], peers=False)
+    enclose(names or ENCLOSED, peers)
 
 
 def commands(names: list[str], peers: bool) -> None:
@@ -164,7 +160,7 @@ def main() -> None:
         lists,
         exact,
         enclosures,
-        draws,
+        grids,
         kinds,
         thin,
         scaling,

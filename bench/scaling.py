@@ -7,6 +7,8 @@ from collections.abc import Callable
 from measure import BENCH, GAPCERT, WORK, Files, confirm, figure, heading, median, peer, row, run, workload
 
 PEER_SECONDS = 30
+# These are `exact-h10`, `routing` and `wide-t1`.
+TIMED_ELSEWHERE = ("horizon", 10), ("profiles", 1_000), ("states", 2_000)
 
 
 def routing(profiles: int) -> Files:
@@ -43,7 +45,8 @@ def scaling(names: list[str], peers: bool) -> None:
                 racing = storm.gaps is not None
                 theirs += [(size, storm.seconds)] * racing
                 cell = figure(storm.seconds) if racing else f"script over {PEER_SECONDS}"
-            row(axis, f"{size:,}", figure(result.seconds), figure(result.megabytes), cell)
+            if (axis, size) not in TIMED_ELSEWHERE:
+                row(axis, f"{size:,}", figure(result.seconds), figure(result.megabytes), cell)
     plot(curves)
 
 

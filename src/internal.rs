@@ -8,7 +8,7 @@ pub use crate::explain::{ExplainOptions, explain};
 pub use crate::learn::BLOCK_LENGTH;
 pub use crate::learn::plan::{PlanOptions, plan};
 pub use crate::numbers::{Rounding, decimal, fraction, parse_fraction};
-pub use crate::solve::{certify_part, check_job, merge_parts};
+pub use crate::solve::{Methods, certify_part, check_job, merge_parts};
 
 pub mod response {
     pub use crate::response::{check_request, from_valid};

@@ -10,7 +10,8 @@
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use gapcert_check::{Certificate, check};
+use gapcert::internal::Methods;
+use gapcert_check::{Certificate, Deviations, check};
 use gapcert_model::{Game, Profiles, Rational, ReadOptions};
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use libfuzzer_sys::fuzz_target;
@@ -27,14 +28,16 @@ struct Case {
     truth: Value,
 }
 
-/// Each stored case with its own certificate, and with two of version 2: the first bounds, and narrower ones. Then the
-/// stored certificates of every kind.
+/// Each stored case with its own certificate, and with three of version 2: the first bounds, narrower ones, and a grid.
+/// Then the stored certificates of every kind.
 static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
     let written = include_str!("../../crates/check/tests/cases/written.jsonl");
     let drawn = include_str!("../../crates/check/tests/cases/drawn.jsonl");
     let read = |line| {
         let (stored, game, list) = parse(line);
-        let certificates = [stored["certificate"].clone(), estimated(&game, &list, 1000), estimated(&game, &list, 1)];
+        let grid = narrowed(&game, &list, (Deviations::History, Methods::Grid));
+        let certificates =
+            [stored["certificate"].clone(), estimated(&game, &list, 1000), estimated(&game, &list, 1), grid];
         let truth = json!({"history": stored["truth"]});
         certificates.map(|certificate| Case {
             game: game.clone(),
@@ -66,7 +69,26 @@ fn of_every_kind(line: &str) -> Vec<Case> {
         certificate: certificate.clone(),
         truth: truth.clone(),
     };
-    stored["certificates"].as_array().unwrap().iter().map(case).collect()
+    let kinds = [Deviations::States, Deviations::History, Deviations::Swap];
+    let ways = kinds.into_iter().flat_map(|kind| [(kind, Methods::Grid), (kind, Methods::Points)]);
+    let narrow: Vec<Value> = ways.map(|way| narrowed(&game, &list, way)).collect();
+    stored["certificates"].as_array().unwrap().iter().chain(&narrow).map(case).collect()
+}
+
+/// A narrow enclosure on exact values, by a grid or by points that look ahead.
+fn narrowed(game: &Game, list: &Profiles, (deviations, methods): (Deviations, Methods)) -> Value {
+    let mut options = gapcert::CertifyOptions::default();
+    (options.tolerance, options.time_limit) =
+        (Some(Rational::new(1.into(), 1_000.into())), Some(Duration::from_millis(200)));
+    (options.deviations, options.methods, options.skip_exact_search) = (deviations, methods, true);
+    let mut certificate = serde_json::to_value(gapcert::certify(game, list, &options).unwrap().certificate).unwrap();
+    if certificate["format"] == "gapcert-certificate/2" {
+        let players = certificate["players"].as_array_mut().unwrap().iter_mut();
+        players
+            .filter_map(|player| player.pointer_mut("/proof/points"))
+            .for_each(|points| points["ahead"] = json!(true));
+    }
+    certificate
 }
 
 /// A certificate by estimates, with a width of so many hundredths if a moment is enough for that.

@@ -146,14 +146,14 @@ pub fn multiply(out: &mut [f64], left: &[f64], right: &[f64]) {
     });
 }
 
-/// `out += factor · vector`.
+/// `out += factor · vector`. The vector may hold short integers, which take half the memory of floats.
 #[inline]
-pub fn add_scaled(out: &mut [f64], factor: f64, vector: &[f64]) {
-    wide!(out.len(), out.iter_mut().zip(vector).for_each(|(out, entry)| *out += factor * entry));
+pub fn add_scaled<T: Copy + Into<f64>>(out: &mut [f64], factor: f64, vector: &[T]) {
+    wide!(out.len(), out.iter_mut().zip(vector).for_each(|(out, &entry)| *out += factor * entry.into()));
 }
 
 /// `out += Σ factor · vector`, four vectors to a pass.
-pub fn add_combination<'a>(out: &mut [f64], terms: impl IntoIterator<Item = (f64, &'a [f64])>) {
+pub fn add_combination<'a, T: Copy + Into<f64> + 'a>(out: &mut [f64], terms: impl IntoIterator<Item = (f64, &'a [T])>) {
     let length = out.len();
     let (mut held, mut count) = ([(0.0, &[][..]); 4], 0);
     for (factor, vector) in terms {
@@ -162,8 +162,8 @@ pub fn add_combination<'a>(out: &mut [f64], terms: impl IntoIterator<Item = (f64
         if count == 0 {
             let [a, b, c, d] = held;
             wide!(length, {
-                for ((((out, w), x), y), z) in out.iter_mut().zip(a.1).zip(b.1).zip(c.1).zip(d.1) {
-                    *out += (a.0 * w + b.0 * x) + (c.0 * y + d.0 * z);
+                for ((((out, &w), &x), &y), &z) in out.iter_mut().zip(a.1).zip(b.1).zip(c.1).zip(d.1) {
+                    *out += (a.0 * w.into() + b.0 * x.into()) + (c.0 * y.into() + d.0 * z.into());
                 }
             });
         }

@@ -139,7 +139,8 @@ impl<'a> Bounded<'a> {
             Ok(Some(problem)) => {
                 // Building the problem may have narrowed the informed value.
                 *own = Player { least: own.least.clone(), ..player(estimate) };
-                own.refiner = Refiner::new(place.get_or_init(|| problem), None, &estimate.seat.class_weights());
+                let weights = estimate.seat.class_weights();
+                own.refiner = Refiner::new(place.get_or_init(|| problem), None, &weights, self.field.options.methods);
                 own.enclose();
             }
             other => own.limit = other.err(),
@@ -167,11 +168,12 @@ impl<'a> Bounded<'a> {
     /// The proofs of those findings.
     pub fn proofs(&self, findings: &[Finding]) -> Vec<PlayerProof> {
         let prove = |((estimate, player), finding): ((&PlayerEstimate<'_>, &Player<'_>), &Finding)| {
-            let plan = player.refiner.as_ref().filter(|_| player.gain_of_plan().is_some()).map(Refiner::plan);
+            let deviating = player.refiner.as_ref().filter(|_| player.gain_of_plan().is_some());
+            let plan = deviating.and_then(Refiner::plan);
             let (proof, pairs) = match (&player.refiner, player.least_of_points()) {
                 (Some(refiner), Some(_)) => (Some(refiner.proof()), None),
-                (refiner, _) => (
-                    refiner.as_ref().filter(|_| plan.is_some()).map(Refiner::empty_proof),
+                _ => (
+                    deviating.map(Refiner::proof_from_above),
                     self.pairs[estimate.seat.list.position(player.id)].as_ref().map(|paired| paired.proof.clone()),
                 ),
             };

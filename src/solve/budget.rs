@@ -64,3 +64,10 @@ impl Budget {
         Self { deadline: self.deadline.into_iter().chain(sooner).min(), ..self.clone() }
     }
 }
+
+/// Rounds grow by `ratio`, and only the last one counts. This is the size of the next, for the last to end just as
+/// `total` is used up. Both are multiples of the round before.
+pub fn first_of_series(total: f64, ratio: f64) -> f64 {
+    let sums = std::iter::successors(Some(1.0), |sum| Some(1.0 + ratio * sum)).take(4);
+    sums.map(|sum| total / sum).find(|&first| first <= 1.7 * ratio).unwrap_or(ratio)
+}

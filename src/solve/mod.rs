@@ -4,7 +4,7 @@
 //! less the least *excess* that any real deviator pays beyond that. `problem` says what the deviator sees and does.
 //! `estimate` bounds the first two from floats,
 //! and `prepared` computes them exactly where `forecast` says that this fits. `exact` finds the least excess, and
-//! `enclosure` bounds it where the tree is too large. `markov` does both for Markov deviations, and `perfect` needs no
+//! `enclosure` and `grid` bound it where the tree is too large. `markov` does both for Markov deviations, and `perfect` needs no
 //! excess at all. `course` chooses among these.
 
 mod bounded;
@@ -15,6 +15,7 @@ mod enclosure;
 mod estimate;
 mod exact;
 mod forecast;
+mod grid;
 mod induction;
 mod informed;
 mod job;
@@ -32,6 +33,7 @@ pub mod problem;
 mod refiner;
 mod response;
 mod room;
+mod searches;
 mod side;
 mod tail;
 
@@ -42,7 +44,7 @@ use rayon::ThreadPool;
 use self::course::Course;
 pub use self::estimate::{MarkovGains, markov_gains, refuse_past};
 use self::list::List;
-pub use self::options::{CertifyOptions, DEFAULT_TIME, Progress};
+pub use self::options::{CertifyOptions, DEFAULT_TIME, Methods, Progress};
 pub use self::oracle::{Oracle, with_oracle};
 pub use self::parts::{certify_part, check_job, merge_parts};
 pub use self::prefixes::with_prefixes;

@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use gapcert_model::{PlayerId, Rational};
+use num_traits::Signed;
 
 use super::budget::Budget;
 use super::enclosure::Allowance;
@@ -61,9 +62,9 @@ impl<'a> Player<'a> {
         self.refiner.as_ref()
     }
 
-    /// What the refiner's plan gains at least, if that is worth its place in a certificate.
+    /// What the refiner's deviation gains at least, if that is worth its place in a certificate.
     pub fn gain_of_plan(&self) -> Option<Quotient> {
-        let (least, most) = self.refiner()?.excess();
+        let (least, Some(most)) = self.refiner()?.excess() else { return None };
         let gain = self.informed_gap[0].minus(&most);
         let is_worth = |other: &Quotient| gain.minus(other).scaled(&WORTH.into()).exceeds(&most.minus(&least));
         self.gain.as_ref().is_none_or(is_worth).then_some(gain)
@@ -129,8 +130,17 @@ impl<'a> Narrowing<'a> {
 
     /// Narrows the enclosures until the goals are met, or returns the limit that came first.
     pub fn narrow(&mut self, budget: &Budget) -> Option<Limit> {
+        self.narrow_beside(budget, |_| 0.0)
+    }
+
+    /// The same, where `other_work` has a turn before each round. It returns the share of the time left that it wants.
+    pub fn narrow_beside(&mut self, budget: &Budget, mut other_work: impl FnMut(&mut Self) -> f64) -> Option<Limit> {
         let mut limits: Vec<Option<Limit>> = self.players.iter().map(|player| player.limit).collect();
         while !self.is_done() {
+            let reserved = other_work(self);
+            if self.is_done() {
+                break;
+            }
             let gap = self.gap();
             self.options.tell(Progress::Enclosed { lower: to_float(&gap.lower), upper: to_float(&gap.upper) });
             let elapsed = self.started.elapsed().as_secs_f64();
@@ -139,7 +149,7 @@ impl<'a> Narrowing<'a> {
             {
                 return Some(Limit::Time);
             }
-            let Some((id, rivals)) = self.next_player(&gap, &limits) else {
+            let Some((id, share)) = self.next_player(&gap, &limits) else {
                 return self.leader().and_then(|leader| limits[self.position(leader)]).or(Some(Limit::Precision));
             };
             let at = self.position(id);
@@ -151,8 +161,9 @@ impl<'a> Narrowing<'a> {
                 self.open().filter(|player| player.id != id).filter_map(Player::refiner).map(Refiner::memory).sum();
             round.memory = round.memory.saturating_sub(others_memory);
             let allowance = Allowance {
-                seconds: round.seconds_left() / rivals as f64,
-                certificate_bytes: own_bytes + spare_bytes / rivals as f64,
+                seconds: (1.0 - reserved) * share * round.seconds_left(),
+                certificate_bytes: own_bytes + share * spare_bytes,
+                width: self.tolerance.as_ref().filter(|_| self.goals().0 == Some(false)).map(Quotient::from),
             };
             let player = &mut self.players[at];
             let refiner = player.refiner.as_mut().expect("only players with a refiner are chosen");
@@ -176,11 +187,11 @@ impl<'a> Narrowing<'a> {
             .map(|player| player.id)
     }
 
-    /// Whose enclosure to improve next, and how many players will share the time that is left.
+    /// Whose enclosure to improve next, and its share of the time that is left.
     ///
     /// Only the highest upper bound narrows the gap. The other players get a little of the time, and all
     /// of it once the gap itself is exact, so that their own rows say something too.
-    fn next_player(&self, gap: &Enclosure, limits: &[Option<Limit>]) -> Option<(PlayerId, usize)> {
+    fn next_player(&self, gap: &Enclosure, limits: &[Option<Limit>]) -> Option<(PlayerId, f64)> {
         let able: Vec<(&Player<'a>, &Refiner<'a>)> = self
             .open()
             .filter(|player| limits[self.position(player.id)].is_none())
@@ -188,11 +199,18 @@ impl<'a> Narrowing<'a> {
             .collect();
         let (least_served, refiner) = able.iter().min_by(|a, b| a.1.seconds().total_cmp(&b.1.seconds()))?;
         if gap.is_exact() {
-            return Some((least_served.id, able.len()));
+            return Some((least_served.id, 1.0 / able.len() as f64));
         }
-        let rivals = able.iter().filter(|(player, _)| exceeds(&player.gap.upper, &gap.lower)).count();
         let leader = self.leader().filter(|&leader| limits[self.position(leader)].is_none())?;
-        let starved = refiner.seconds() < 0.015 * self.started.elapsed().as_secs_f64();
-        Some(if starved { (least_served.id, able.len()) } else { (leader, rivals.max(1)) })
+        if refiner.seconds() < 0.015 * self.started.elapsed().as_secs_f64() {
+            return Some((least_served.id, 1.0 / able.len() as f64));
+        }
+        // A player whose enclosure reaches only a little into the gap's will soon be out of it.
+        let need = |player: &Player<'_>| {
+            let (inside, width) = (&player.gap.upper - &gap.lower, player.gap.width());
+            if inside.is_positive() { to_float(&(inside / width)).powi(2) } else { 0.0 }
+        };
+        let all: f64 = able.iter().map(|(player, _)| need(player)).sum();
+        Some((leader, (need(&self.players[self.position(leader)]) / all).clamp(0.0, 1.0).max(1.0 / able.len() as f64)))
     }
 }

@@ -48,9 +48,22 @@ pub struct CertifyOptions {
     /// Keep to estimates even where exact values are short. Tests compare the two.
     #[doc(hidden)]
     pub skip_exact_values: bool,
+    /// Which methods narrow an enclosure. Tests compare them.
+    #[doc(hidden)]
+    pub methods: Methods,
     /// When the job began, if reading its files counts toward the time limit.
     #[doc(hidden)]
     pub started: Option<Instant>,
+}
+
+/// The ways to narrow an enclosure that a job may use.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Methods {
+    #[default]
+    All,
+    Points,
+    /// Only a grid, wherever there can be one.
+    Grid,
 }
 
 type Listener = Arc<dyn Fn(Progress) + Send + Sync>;

@@ -9,6 +9,7 @@ use super::budget::Budget;
 use super::course::Course;
 use super::enclosure::Allowance;
 use super::list::List;
+use super::options::Methods;
 use super::prepared::Prepared;
 use super::refiner::Refiner;
 use super::{CertifyOptions, pool, room};
@@ -115,12 +116,12 @@ fn excess(
         }
     }
     // The plan of the first rounds is already nearly as good as any.
-    let (mut refiner, budget) = (Refiner::new(informed, None, weights)?, budget.within(0.3 * seconds));
+    let (mut refiner, budget) = (Refiner::new(informed, None, weights, Methods::Points)?, budget.within(0.3 * seconds));
     refiner.try_to_finish(&budget.within(0.5 * budget.seconds_left()));
     for _ in 0..8 {
-        if refiner.improve(&budget, &Allowance { seconds, certificate_bytes: f64::INFINITY }).is_err() {
+        if refiner.improve(&budget, &Allowance { seconds, certificate_bytes: f64::INFINITY, width: None }).is_err() {
             break;
         }
     }
-    Some(refiner.excess_by_class())
+    refiner.excess_by_class()
 }

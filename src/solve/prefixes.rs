@@ -54,8 +54,7 @@ impl Prefixes<'_> {
             let totals = &*self.totals.insert(totals);
             let shared = || {
                 let mut job = Job::new(prepared, totals, (options, None), &budget);
-                job.try_exactly();
-                job.is_exact().then(|| job.findings())
+                job.try_exactly().then(|| job.findings())
             };
             if let Some(findings) = (!totals.weight.is_zero()).then(|| self.pool.install(shared)).flatten() {
                 let asked = (options.question(), options.epsilon.as_ref());

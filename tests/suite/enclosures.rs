@@ -3,7 +3,9 @@
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use gapcert::{CertifyOptions, Limit, Progress, Verdict};
+use gapcert::internal::Methods;
+use gapcert::{CertifyOptions, Limit, Progress, Rational, Verdict};
+use num_bigint::BigInt;
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
@@ -87,7 +89,10 @@ fn each_limit_leaves_a_valid_enclosure() {
         result.limit
     };
     assert_eq!(limited(&|options| options.time_limit = Some(Duration::ZERO)), Some(Limit::Time));
-    assert_eq!(limited(&|options| options.memory_limit = Some(200_000)), Some(Limit::Memory));
+    // A grid can always look further ahead, which takes no memory.
+    let cramped =
+        |options: &mut CertifyOptions| (options.memory_limit, options.methods) = (Some(200_000), Methods::Points);
+    assert_eq!(limited(&cramped), Some(Limit::Memory));
     assert_eq!(limited(&|options| options.interrupt.raise()), Some(Limit::Interrupt));
 }
 
@@ -105,4 +110,81 @@ fn a_job_says_first_that_the_tree_is_out_of_reach_and_then_only_narrows() {
         if let Progress::Enclosed { lower, upper, .. } = progress { upper - lower } else { f64::NAN }
     };
     assert!(heard.len() > 2 && heard[1..].is_sorted_by(|a, b| width(a) * 1.001 >= width(b)), "{heard:?}");
+}
+
+/// A guesser who pays 1 for a miss, against a mover with one lean for each profile.
+fn guessing(horizon: Value, discount: &str, leans: impl Iterator<Item = Rational>) -> Case {
+    let state = json!({"name": "s", "costs": [[[0, 1], [1, 0]], 0], "next": "s"});
+    let game = json!({"players": [{"actions": 2}, {"actions": 2}], "horizon": horizon, "discount": discount, "states": [state]});
+    let profile =
+        |lean: Rational| json!({"tail": [[[0.5, 0.5], [lean.to_string(), (number("1") - lean).to_string()]]]});
+    Case { game, list: leans.map(profile).collect() }
+}
+
+#[test]
+fn a_vast_tree_whose_beliefs_merge_is_solved_exactly_in_the_time_that_it_is_given() {
+    let (steps, count) = (70, 40);
+    let case = guessing(json!(steps), "1", (1..=count).map(|own| Rational::new(own.into(), (count + 1).into())));
+    // After any history with these counts of the two actions, the best guess misses with the lesser of two chances.
+    let chance = |first: u32, second: u32| {
+        let sum: BigInt =
+            (1..=count).map(|own| BigInt::from(own).pow(first) * BigInt::from(count + 1 - own).pow(second)).sum();
+        Rational::new(sum, BigInt::from(count + 1).pow(first + second) * count)
+    };
+    let mut misses = number("0");
+    for step in 0..steps {
+        let mut histories = BigInt::from(1);
+        for first in 0..=step {
+            misses += chance(first + 1, step - first).min(chance(first, step - first + 1)) * &histories;
+            histories = histories * (step - first) / (first + 1);
+        }
+    }
+    let mut options = CertifyOptions::default();
+    options.time_limit = Some(Duration::from_secs(100_000));
+    let report = certified(&case, &options).report;
+    assert!(report.exact);
+    assert_eq!(report.gap.lower, Rational::new(steps.into(), 2.into()) - misses);
+}
+
+#[test]
+fn two_tails_are_enclosed_narrowly_at_any_discount() {
+    // The mover leans 3 to 1. The guesser follows the majority so far, and loses 1/2 each time that it is wrong.
+    for (discount, tolerance) in [("0.5", "1e-9"), ("0.99999", "1e-2"), ("0.9999999999", "10")] {
+        let (mut leads, mut excess, rate) = (vec![1.0], 0.0, discount.parse::<f64>().unwrap());
+        for step in 0..400 {
+            let wrong = |(hits, chance): (usize, &f64)| {
+                chance * (1.0 + (step as f64 - 2.0 * hits as f64).clamp(-1.0, 1.0)) / 2.0
+            };
+            excess += rate.powi(step) * 0.5 * leads.iter().enumerate().map(wrong).sum::<f64>();
+            let at = |hits: usize| {
+                leads.get(hits).unwrap_or(&0.0) / 4.0 + leads.get(hits.wrapping_sub(1)).unwrap_or(&0.0) * 0.75
+            };
+            leads = (0..=leads.len()).map(at).collect();
+        }
+        let gap = number("1/4") / (number("1") - number(discount)) - Rational::from_float(excess).unwrap();
+        let result = certified(
+            &guessing(json!("infinite"), discount, ["3/4", "1/4"].map(number).into_iter()),
+            &enclosing(tolerance),
+        );
+        let (found, slack) = (result.report.gap, number("1e-13"));
+        assert!(result.limit.is_none() && found.width() <= number(tolerance), "{found:?} at {discount}");
+        assert!(found.lower <= &gap + &slack && gap <= found.upper + slack, "{discount}");
+    }
+}
+
+#[test]
+fn a_discount_too_near_1_for_any_narrowing_gives_bounds_and_says_so() {
+    let case = guessing(json!("infinite"), "0.999999999999999999999999", ["3/4", "1/4"].map(number).into_iter());
+    let result = certified(&case, &enclosing("1"));
+    assert_eq!(result.limit, Some(Limit::Precision));
+    // An informed guesser gains 1/4 a step, and learning costs less than 1 in all.
+    assert!(result.report.gap.lower <= number("25e22") && number("25e22") - number("1") <= result.report.gap.upper);
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn points_alone_keep_narrowing_where_tails_differ() {
+    let mut options = enclosing("1.1e-4");
+    options.methods = Methods::Points;
+    assert_eq!(certified(&endless(), &options).limit, None);
 }

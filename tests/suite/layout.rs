@@ -69,9 +69,16 @@ fn what_check_prints_uses_none_of_the_solvers_arithmetic() {
 
 #[test]
 fn no_parts_of_the_solver_or_the_reductions_import_each_other() {
-    for folder in
-        ["solve", "solve/problem", "solve/exact", "solve/enclosure", "solve/estimate", "solve/estimate/pairs", "reduce"]
-    {
+    for folder in [
+        "solve",
+        "solve/problem",
+        "solve/exact",
+        "solve/enclosure",
+        "solve/estimate",
+        "solve/estimate/pairs",
+        "solve/grid",
+        "reduce",
+    ] {
         let absolute = format!("crate::{}::", folder.replace('/', "::"));
         let mut left: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
         for part in entries(&Path::new("src").join(folder)) {

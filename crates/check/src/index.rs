@@ -41,6 +41,10 @@ ids! {
     NodeId,
     /// p, among the beliefs that a proof by points lists for one step.
     BeliefId,
+    /// A state, by its position among the reachable ones of its step.
+    Slot,
+    /// A signal and a next state, among those that some action of one step and state allows.
+    Edge,
 }
 
 /// The first `count` indices of one type, in order.
@@ -82,6 +86,10 @@ impl<I: Id, T> By<I, T> {
 
     pub fn get(&self, id: I) -> Option<&T> {
         self.0.get(id.position())
+    }
+
+    pub fn clear(&mut self) {
+        self.0.clear();
     }
 
     /// Adds an entry, and returns its index.

@@ -7,7 +7,9 @@ pub struct Belief {
     pub knots: Vec<(usize, u32)>,
     /// The sum of its integer weights.
     pub mass: f64,
-    /// Its weights over `mass`, by class.
+    /// Its integer weights, by class. The prior has none.
+    pub whole: Vec<i32>,
+    /// Its weights over `mass`.
     pub weights: Vec<f64>,
 }
 
@@ -25,6 +27,11 @@ impl Precision {
         let loss = loss.clamp(1e-13, 1e-2);
         Self { bits: (6.0 - loss.log2()).min(46.0) as u32, loss }
     }
+
+    /// The precision of a step whose mixes lose this share anyway. Its beliefs then need fewer knots.
+    pub fn beside(self, share: f64) -> Self {
+        Self { loss: self.loss.max((0.04 * share).min(1e-2)), ..self }
+    }
 }
 
 impl Belief {
@@ -32,7 +39,7 @@ impl Belief {
     pub fn near(weights: &[f64], precision: Precision) -> Self {
         // With fewer than 24 bits, a later round's finer coefficient for this belief could pass 64 bits.
         let bits = (precision.bits + weights.len().ilog2() / 2).clamp(24, 31);
-        let (largest, top) = (vector::largest(weights), f64::from(1_u32 << bits));
+        let (largest, top) = (vector::largest(weights), f64::from((1_u32 << bits) - 1));
         // Dropping the faintest classes loses little, and lets the belief lie under more others.
         let faint = 0.1 * precision.loss * vector::sum(weights) / weights.len() as f64;
         let whole: Vec<f64> =
@@ -63,7 +70,7 @@ impl Belief {
     }
 
     /// The belief that the checker reads from these knots.
-    pub fn through(knots: Vec<(usize, u32)>, classes: usize) -> Self {
+    fn through(knots: Vec<(usize, u32)>, classes: usize) -> Self {
         let mut weights = vec![0.0; classes];
         knots.iter().for_each(|&(class, weight)| weights[class] = weight.into());
         for pair in knots.windows(2) {
@@ -73,7 +80,8 @@ impl Belief {
             });
         }
         let mass = vector::sum(&weights);
+        let whole = weights.iter().map(|&weight| weight as i32).collect();
         weights.iter_mut().for_each(|weight| *weight /= mass);
-        Self { knots, mass, weights }
+        Self { knots, mass, whole, weights }
     }
 }

@@ -11,7 +11,8 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::margins::Margins;
-use super::upper::{Backup, Choice, Menu, Outlook, Witness, menu_size};
+use super::menu::{Choice, Menu, menu_size};
+use super::upper::{Backup, Outlook, Witness};
 use crate::Limit;
 use crate::arithmetic::vector;
 use crate::solve::budget::Budget;
@@ -39,7 +40,7 @@ impl<'a> Controller<'a> {
 
     /// Menus that are at least as good at the witnesses as the `earlier` ones, while there is room.
     pub fn menus(&self, earlier: &[Menu], witnesses: &[Vec<Witness<'_>>]) -> Result<Vec<Menu>, Limit> {
-        let most = menu_size(self.deviator.classes(self.tail));
+        let most = menu_size(self.deviator.classes(self.tail), 0);
         let mut pool = earlier.to_vec();
         let sampled = if earlier.is_empty() { Vec::new() } else { self.simulate(earlier, witnesses) };
         let mut beliefs: Vec<Vec<&[f64]>> =

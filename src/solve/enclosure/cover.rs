@@ -10,8 +10,8 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::belief::{Belief, Precision};
+use super::menu::Menu;
 use super::packing::{Mix, Order, Packer, Stock};
-use super::upper::Menu;
 use crate::Limit;
 use crate::arithmetic::vector;
 use crate::solve::budget::Budget;
@@ -35,7 +35,7 @@ pub struct Demand {
 pub struct Bench {
     packer: Packer,
     chances: Vec<f64>,
-    room: Vec<f64>,
+    pub room: Vec<f64>,
     worth: Vec<f64>,
 }
 
@@ -51,7 +51,7 @@ pub struct Market<'a> {
 
 impl Demand {
     /// A bound from below on the belief, even as the checker rounds it.
-    fn room(&self, deviator: &Deviator, bench: &mut Bench) {
+    pub fn room(&self, deviator: &Deviator, bench: &mut Bench) {
         const CHECKER_ROUNDING: f64 = 1.0 / (1_u64 << 61) as f64;
         let weights = &self.source.weights;
         let Some((step, slot, signal)) = self.after else {
@@ -169,8 +169,9 @@ impl Cover<'_> {
         useful
     }
 
-    /// Serves the demands, adding beliefs up to `quota`. Returns the loss that is left.
-    pub fn supply(&mut self, demands: &mut [Demand], quota: usize) -> Result<f64, Limit> {
+    /// Serves the demands, adding beliefs up to `quota`. Returns the loss that is left, and its share of the
+    /// demands' whole worth.
+    pub fn supply(&mut self, demands: &mut [Demand], quota: usize) -> Result<(f64, f64), Limit> {
         self.appraise(demands);
         let mut wanted = vec![false; self.menus.len()];
         demands.iter().flat_map(|demand| &demand.targets).for_each(|&(slot, _)| wanted[slot] = true);
@@ -186,7 +187,7 @@ impl Cover<'_> {
         let (before, precision, mut bench) = (self.stock.beliefs.len(), self.precision, Bench::default());
         let (mut allowed, mut had_turn) = (demands.len() + 4 * quota, vec![false; demands.len()]);
         while self.stock.beliefs.len() < quota && !queue.is_empty() {
-            let size = (self.stock.beliefs.len() / 24).max(1);
+            let size = (self.stock.beliefs.len() / 16).max(1);
             let mut batch: Vec<usize> = std::iter::from_fn(|| queue.pop()).take(size).map(|(_, index)| index).collect();
             batch.sort_unstable();
             let mut served = pick(demands, &batch);
@@ -204,8 +205,12 @@ impl Cover<'_> {
                     continue;
                 }
                 demand.room(self.deviator, &mut bench);
-                // Only its own belief is sure to end a demand's loss, so after the rest it gets another turn.
-                if !std::mem::replace(&mut had_turn[index], true) && self.rest(demand, &mut bench) {
+                // Only its own belief is sure to end a demand's loss, so after any other it gets another turn.
+                let is_first = !std::mem::replace(&mut had_turn[index], true);
+                if is_first
+                    && (self.rest(demand, &mut bench)
+                        || sharpened(&mut bench.room, loss / (demand.flow * demand.ceiling)))
+                {
                     queue.push((loss.to_bits(), index));
                 }
                 if vector::sum(&bench.room) > 0.0 {
@@ -218,8 +223,20 @@ impl Cover<'_> {
         if self.stock.beliefs.len() > before {
             self.market().serve(demands.par_iter_mut())?;
         }
-        Ok(demands.iter().map(|demand| demand.loss(&self.worth)).sum())
+        let loss: f64 = demands.iter().map(|demand| demand.loss(&self.worth)).sum();
+        Ok((loss, loss / demands.iter().map(|demand| demand.flow * demand.ceiling).sum::<f64>().max(f64::MIN_POSITIVE)))
     }
+}
+
+/// Makes a belief a little more peaked, if its mix lost a good `share` of it. Its faint classes are what keeps it from
+/// lying under its neighbours.
+fn sharpened(weights: &mut [f64], share: f64) -> bool {
+    let (largest, is_worth) = (vector::largest(weights), share > 0.01);
+    if is_worth && largest > 0.0 {
+        // Five roots make the power 1 + 1/32, and round alike on every processor.
+        weights.iter_mut().for_each(|weight| *weight *= (0..5).fold(*weight / largest, |root, _| root.sqrt()));
+    }
+    is_worth
 }
 
 /// The items at these increasing positions.

@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 
 use super::lower::Layers;
 use super::margins::UNIT_BITS;
+use super::menu::Menu;
 use super::packing::Mix;
-use super::upper::Menu;
 use crate::solve::plans::{Node, PlanId, Plans};
 use crate::solve::problem::Deviator;
 
@@ -90,6 +90,7 @@ pub fn points(deviator: &Deviator, layers: Option<&Layers>) -> Points {
     Points {
         unit,
         coefficient_bits: layers.precision.bits,
+        ahead: layers.is_ahead.then_some(true),
         start: vec![write(0, &layers.start.mix)],
         steps: layers.steps.iter().enumerate().map(step).collect(),
     }

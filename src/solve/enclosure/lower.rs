@@ -1,18 +1,16 @@
-//! Bounds from below on the least excess: Bellman steps at chosen points, over mixes of later points.
-//!
-//! A forward pass chooses each step's points. A backward pass then computes their bounds, each rounded
-//! down by more than both its own error and the checker's rounding.
+//! The points of a bound from below on the least excess, and the forward pass that chooses them.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::belief::{Belief, Precision};
-use super::cover::{Cover, Demand, Market};
-use super::margins::Margins;
+use super::cover::{Cover, Demand};
+use super::menu::Menu;
 use super::packing::{Mix, Stock};
-use super::upper::{Backup, Menu, Outlook};
+use super::upper::{Backup, Outlook};
 use crate::Limit;
 use crate::arithmetic::vector;
 use crate::solve::budget::Budget;
@@ -39,6 +37,10 @@ pub struct Layer {
     pub demands: Vec<Demand>,
     /// What the mixes into this step lose.
     pub loss: f64,
+    /// That over their whole worth.
+    pub share_lost: f64,
+    /// How long the forward pass took here.
+    pub seconds: f64,
 }
 
 /// The points of all open steps.
@@ -46,7 +48,12 @@ pub struct Layers {
     pub start: Demand,
     pub steps: Vec<Layer>,
     pub precision: Precision,
+    /// Whether the bounds use the certificate's `ahead`.
+    pub is_ahead: bool,
 }
+
+/// A round's time grows as its beliefs to this power.
+pub const POWER: f64 = 1.45;
 
 /// One pass over the steps.
 pub struct Pass<'a> {
@@ -55,6 +62,9 @@ pub struct Pass<'a> {
     pub budget: &'a Budget,
     /// The width of the enclosure so far.
     pub width: f64,
+    pub is_ahead: bool,
+    /// How long the last round took.
+    pub last_seconds: f64,
 }
 
 impl Layer {
@@ -68,7 +78,7 @@ impl Layer {
     }
 
     /// By slot, then belief: the bound, or 0 where there is no point.
-    fn bounds(&self, slots: usize) -> Vec<Vec<f64>> {
+    pub fn bounds(&self, slots: usize) -> Vec<Vec<f64>> {
         let mut bounds = vec![vec![0.0; self.beliefs.len()]; slots];
         self.points.iter().for_each(|point| bounds[point.slot][point.belief] = point.bound);
         bounds
@@ -103,14 +113,18 @@ impl Pass<'_> {
         quotas: &[usize],
     ) -> Result<Layers, Limit> {
         let deviator = self.deviator;
-        let mut layers = Layers { start, steps: Vec::new(), precision: self.precision };
+        let mut layers = Layers { start, steps: Vec::new(), precision: self.precision, is_ahead: self.is_ahead };
         for (step, &quota) in quotas.iter().enumerate() {
-            let kept = earlier[step].favourites(7 * quota / 10);
+            let (started, is_tail) = (Instant::now(), deviator.timetable.tail() == Some(step));
+            let quota = (quota as f64 * self.haste(earlier, &layers.steps)).ceil() as usize;
+            // The tail's new beliefs are chosen for its old ones' demands. Elsewhere the demands are new, and few old
+            // beliefs suit them as well as their own do.
+            let kept = earlier[step].favourites(if is_tail { 7 * quota / 10 } else { quota.div_ceil(4) });
             let stock = Stock::new(deviator.classes(step), kept);
             let mut cover = Cover {
                 deviator,
                 menus: &menus[step],
-                precision: self.precision,
+                precision: self.precision.beside(earlier[step].share_lost),
                 budget: self.budget,
                 stock,
                 worth: Vec::new(),
@@ -118,18 +132,29 @@ impl Pass<'_> {
             let entering =
                 layers.steps.last_mut().map_or(std::slice::from_mut(&mut layers.start), |layer| &mut layer.demands);
             let (mut layer, mut directory) = (Layer::default(), Directory::default());
-            if deviator.timetable.tail() == Some(step) {
+            if is_tail {
                 self.cover_tail(step, &mut cover, entering, &earlier[step], quota, &mut layer)?;
             } else {
-                layer.loss = cover.supply(entering, quota)?;
+                (layer.loss, layer.share_lost) = cover.supply(entering, quota)?;
                 deliver(entering, &mut layer.points, &mut directory);
                 let later = menus.get(step + 1).map_or(&[][..], Vec::as_slice);
                 self.add_demands(step, &cover.stock.beliefs, &mut layer, 0, later)?;
             }
-            layer.beliefs = cover.stock.beliefs;
+            (layer.beliefs, layer.seconds) = (cover.stock.beliefs, started.elapsed().as_secs_f64());
             layers.steps.push(layer);
         }
         Ok(layers)
+    }
+
+    /// What to multiply the quotas that are left by, for the round to end in time. Its pace is judged by the last round's.
+    fn haste(&self, earlier: &[Layer], done: &[Layer]) -> f64 {
+        let seconds = |layers: &[Layer]| layers.iter().map(|layer| layer.seconds).sum::<f64>();
+        let then = seconds(&earlier[..done.len()]);
+        if then <= 0.1 * self.last_seconds {
+            return 1.0;
+        }
+        let needed = seconds(done) / then * (self.last_seconds - then);
+        (0.95 * self.budget.seconds_left() / needed).powf(1.0 / POWER).clamp(0.2, 1.0)
     }
 
     /// The tail's points feed themselves, so the earlier points' demands stand in for the new ones'.
@@ -151,7 +176,7 @@ impl Pass<'_> {
         let mut stale = Layer { points: earlier.points.clone(), ..Layer::default() };
         self.add_demands(tail, &earlier.beliefs, &mut stale, 0, cover.menus)?;
         let mut demands: Vec<Demand> = entering.iter().map(again).chain(stale.demands).collect();
-        layer.loss = cover.supply(&mut demands, quota)?;
+        layer.loss = cover.supply(&mut demands, quota)?.0;
         entering.iter_mut().zip(demands).for_each(|(entering, served)| entering.mix = served.mix);
 
         let mut directory = Directory::default();
@@ -248,85 +273,6 @@ impl Pass<'_> {
         for (point, demands) in layer.points[from..].iter_mut().zip(by_point) {
             point.demands = layer.demands.len()..layer.demands.len() + demands.len();
             layer.demands.extend(demands);
-        }
-        Ok(())
-    }
-
-    /// Computes every point's bound, and returns the bound at the start.
-    pub fn backward(&self, layers: &mut Layers, one_minus_discount: f64) -> Result<f64, Limit> {
-        let deviator = self.deviator;
-        let (mut stock, mut later) = (Stock::default(), Vec::new());
-        for (step, layer) in layers.steps.iter_mut().enumerate().rev() {
-            let own = Stock::new(deviator.classes(step), layer.beliefs.iter().cloned());
-            if deviator.timetable.tail() == Some(step) {
-                self.settle(step, layer, one_minus_discount)?;
-                self.market(&own, &layer.bounds(deviator.slots(step))).serve(layer.demands.par_iter_mut())?;
-                self.settle(step, layer, one_minus_discount)?;
-            } else {
-                self.market(&stock, &later).serve(layer.demands.par_iter_mut())?;
-                let bounds = self.step(step, layer, &later);
-                layer.points.iter_mut().zip(bounds).for_each(|(point, bound)| point.bound = bound);
-            }
-            (stock, later) = (own, layer.bounds(deviator.slots(step)));
-        }
-        self.market(&stock, &later).serve(std::slice::from_mut(&mut layers.start).par_iter_mut())?;
-        let start = &layers.start;
-        let at = |&(slot, chance): &(usize, f64)| {
-            chance * start.mix.iter().map(|term| term.share * later[slot][term.belief]).sum::<f64>()
-        };
-        Ok(Margins::new(start.targets.len() + start.mix.len(), 0).lowered(start.targets.iter().map(at).sum()))
-    }
-
-    fn market<'m>(&'m self, stock: &'m Stock, worth: &'m [Vec<f64>]) -> Market<'m> {
-        Market { deviator: self.deviator, stock, worth, precision: self.precision, budget: self.budget }
-    }
-
-    /// One Bellman step at each point, rounded down. `later` holds the following step's bounds.
-    fn step(&self, step: usize, layer: &Layer, later: &[Vec<f64>]) -> Vec<f64> {
-        let deviator = self.deviator;
-        let bound = |edges: &mut Vec<f64>, point: &Point| {
-            let (site, weights) = (deviator.site(step, point.slot), &layer.beliefs[point.belief].weights);
-            edges.clear();
-            edges.resize(site.edges.len(), 0.0);
-            let mut terms = 0;
-            for demand in &layer.demands[point.demands.clone()] {
-                let (Some((_, _, signal)), Some(next)) = (demand.after, deviator.open_after(step)) else { continue };
-                for edge in site.signals[signal].edges.clone() {
-                    let bounds = &later[deviator.timetable.at(next).slot(site.edges[edge].1)];
-                    edges[edge] = demand.mix.iter().map(|term| term.share * bounds[term.belief]).sum();
-                }
-                terms = terms.max(demand.mix.len());
-            }
-            let total = |&action: &usize| {
-                let now = vector::dot(weights, &deviator.advantages(step, point.slot)[action]);
-                site.moves[action].iter().fold(now, |sum, &(edge, chance)| sum + chance * edges[edge])
-            };
-            Margins::of_step(deviator, weights.len() + site.edges.len() + terms, site.edges.len())
-                .lowered(site.distinct.iter().map(total).fold(f64::INFINITY, f64::min))
-        };
-        layer.points.par_iter().with_min_len(64).map_init(Vec::new, bound).collect()
-    }
-
-    /// Iterates the tail's bounds toward their limits. If one more step would lower none by more than
-    /// `r`, then taking `r / one_minus_discount` from all gives claims that survive a step.
-    fn settle(&self, tail: usize, layer: &mut Layer, one_minus_discount: f64) -> Result<(), Limit> {
-        for sweep in 0.. {
-            self.budget.check()?;
-            let next = self.step(tail, layer, &layer.bounds(self.deviator.slots(tail)));
-            let changes = || next.iter().zip(&layer.points).map(|(new, point)| new - point.bound);
-            let (rise, fall) = (changes().fold(0.0, f64::max), -changes().fold(0.0, f64::min));
-            if rise.max(fall) < 0.01 * self.width * one_minus_discount
-                || f64::from(sweep) > (40.0 / one_minus_discount).min(1e6)
-            {
-                let drop = Margins::cycle(fall, vector::largest(&next).max(0.0), one_minus_discount);
-                for point in &mut layer.points {
-                    let shares = self.deviator.spread_of_constant(tail, point.slot);
-                    let share = shares.map_or(1.0, |shares| vector::dot(&shares, &layer.beliefs[point.belief].weights));
-                    point.bound = (point.bound - drop * share).max(0.0);
-                }
-                break;
-            }
-            layer.points.iter_mut().zip(next).for_each(|(point, bound)| point.bound = bound);
         }
         Ok(())
     }

@@ -1,15 +1,17 @@
 //! Bounds on one player's least excess that keep narrowing, for trees too large to walk.
 //!
 //! Each round chooses points (`lower`, `cover`), finds good plans at them (`upper`), and proves bounds at
-//! them through mixes (`packing`). Rounds grow, and the best bound of either side is kept. Floats find
+//! them (`bounds`) through mixes (`packing`). Rounds grow, and the best bound of either side is kept. Floats find
 //! the proof and evaluate it, with [`Margins`] that cover their own errors and the checker's rounding.
 
 mod belief;
+mod bounds;
 mod controller;
 mod cover;
 mod export;
 mod lower;
 mod margins;
+mod menu;
 mod packing;
 mod tableau;
 mod upper;
@@ -22,13 +24,14 @@ use gapcert_check::certificate::{Plan, Proof, START_BITS};
 use self::belief::{Belief, Precision};
 use self::controller::Controller;
 use self::cover::Demand;
-use self::lower::{Layer, Layers, Pass};
+use self::lower::{Layer, Layers, POWER, Pass};
 pub use self::margins::{Margins, UNIT, UNIT_BITS};
-use self::upper::{Backup, Menu, Witness};
-use super::budget::Budget;
+use self::menu::{Choice, Menu};
+use self::upper::{Backup, Witness};
+use super::budget::{Budget, first_of_series};
 use super::problem::{Deviator, normalised};
 use crate::Limit;
-use crate::arithmetic::{Integer, vector};
+use crate::arithmetic::{Integer, Quotient, vector};
 
 /// The claims of a cycle are moved by their error over 1 − γ, which must be above this for them to say anything.
 pub const LEAST_ONE_MINUS_DISCOUNT: f64 = 1e-9;
@@ -40,6 +43,8 @@ const NEGLIGIBLE: f64 = 0.03;
 pub struct Allowance {
     pub seconds: f64,
     pub certificate_bytes: f64,
+    /// The width that is enough, if there is one.
+    pub width: Option<Quotient>,
 }
 
 /// The plans of all open steps, the choice for each initial state, and their excess.
@@ -69,6 +74,7 @@ pub struct Rounds<'a> {
     quota: f64,
     last_seconds: f64,
     seconds: f64,
+    rounds: usize,
     fruitless_rounds: usize,
 }
 
@@ -81,8 +87,8 @@ impl<'a> Rounds<'a> {
         {
             return None;
         }
-        let prior =
-            Arc::new(Belief { knots: Vec::new(), mass: f64::from(START_BITS).exp2(), weights: normalised(weights) });
+        let mass = f64::from(START_BITS).exp2();
+        let prior = Arc::new(Belief { knots: Vec::new(), mass, whole: Vec::new(), weights: normalised(weights) });
         let start = deviator.start.chances();
         let nothing = Arc::new(Upper { menus: Vec::new(), start: Vec::new(), excess: 1.0 });
         let quota = deviator.open_steps() as f64;
@@ -95,6 +101,7 @@ impl<'a> Rounds<'a> {
             quota,
             last_seconds: 0.0,
             seconds: 0.0,
+            rounds: 0,
             fruitless_rounds: 0,
         };
         let first = Arc::new(rounds.plans(&[], None).ok()??);
@@ -128,6 +135,11 @@ impl<'a> Rounds<'a> {
         self.seconds
     }
 
+    /// Whether the first few rounds were not enough. Until then a job keeps to what version 1 of a certificate can hold.
+    pub fn is_under_way(&self) -> bool {
+        self.rounds >= 3
+    }
+
     pub fn certificate_bytes(&self) -> f64 {
         self.lower.as_ref().map_or(0.0, |lower| lower[1].certificate_bytes)
     }
@@ -136,7 +148,7 @@ impl<'a> Rounds<'a> {
     pub fn plan_bytes(&self) -> f64 {
         let choices = self.upper[1].menus.iter().flatten().flat_map(|menu| &menu.choices);
         let is_cyclic = self.deviator.open_after(self.deviator.open_steps() - 1).is_some();
-        let claims = |choice: &upper::Choice| if is_cyclic { 14 * choice.excess.len() } else { 0 };
+        let claims = |choice: &Choice| if is_cyclic { 14 * choice.excess.len() } else { 0 };
         choices.map(|choice| 48 + 16 * choice.children.len() + claims(choice)).sum::<usize>() as f64
     }
 
@@ -165,7 +177,8 @@ impl<'a> Rounds<'a> {
         let quota = self.quota * self.growth(budget, allowance)?;
         let (deviator, width) = (self.deviator, self.width());
         let precision = Precision::new(NEGLIGIBLE * width / self.upper[1].excess / self.depth());
-        let pass = Pass { deviator, precision, budget, width };
+        let (is_ahead, last_seconds) = (self.is_under_way() && deviator.open_steps() > 1, self.last_seconds);
+        let pass = Pass { deviator, precision, budget, width, is_ahead, last_seconds };
         let menus = &self.upper[0].menus;
         let ceiling = self
             .start
@@ -183,10 +196,8 @@ impl<'a> Rounds<'a> {
         let empty: Vec<Layer> = std::iter::repeat_with(Layer::default).take(deviator.open_steps()).collect();
         let earlier = self.lower.as_ref().map_or(&empty, |lower| &lower[0].layers.steps);
         let mut layers = pass.forward(start, earlier, menus, &quotas(earlier, quota))?;
-
         let upper = self.plans(&layers.steps, Some(budget))?.map(Arc::new);
-
-        let excess = pass.backward(&mut layers, deviator.one_minus_discount)?;
+        let excess = pass.backward(&mut layers)?;
 
         let lower = Arc::new(Lower::new(layers, excess));
         let best = self
@@ -207,31 +218,39 @@ impl<'a> Rounds<'a> {
         self.quota = quota.min(2.0 * beliefs as f64).max(deviator.open_steps() as f64);
         self.fruitless_rounds = if self.width() < 0.999 * width { 0 } else { self.fruitless_rounds + 1 };
         self.last_seconds = started.elapsed().as_secs_f64();
-        self.seconds += self.last_seconds;
+        (self.rounds, self.seconds) = (self.rounds + 1, self.seconds + self.last_seconds);
         Ok(())
     }
 
     /// How much larger than the last round the next may be, or the limit that rules one out.
     fn growth(&self, budget: &Budget, allowance: &Allowance) -> Result<f64, Limit> {
-        /// A round's time grows as its beliefs to this power.
-        const POWER: f64 = 1.4;
-        const USUAL: f64 = 1.6;
+        /// A round that is cut short is lost, so it aims at this share of the time.
+        const CAUTION: f64 = 0.88;
+        /// A certificate grows as the beliefs to this power, since they also get finer.
+        const BYTES_POWER: f64 = 1.25;
         budget.check()?;
         let Some([last, _]) = &self.lower else { return Ok(2.0) };
+        // An open tail finds its new beliefs one step from its old ones, so it grows by less.
+        let usual: f64 = if self.deviator.open_after(self.deviator.open_steps() - 1).is_some() { 1.6 } else { 2.3 };
         // The last round and the best are held while the next is built.
         let by_memory = budget.memory as f64 / (3.0 * last.memory as f64);
-        let by_certificate = allowance.certificate_bytes / last.certificate_bytes.max(1.0);
+        let by_certificate =
+            (allowance.certificate_bytes / last.certificate_bytes.max(1.0)).max(0.0).powf(1.0 / BYTES_POWER);
+        // The width falls about as the root of the beliefs, or faster.
+        let by_width =
+            allowance.width.as_ref().map(|goal| (1.03 * self.width() / goal.to_float(self.deviator.scale)).powi(2));
 
-        let within = |seconds: f64| (0.85 * seconds / self.last_seconds).powf(1.0 / POWER);
         // If its share of the time is too short for a round, the player may take all of it for one more.
-        let affordable = Some(within(allowance.seconds)).filter(|&growth| growth >= 0.8);
-        let affordable = affordable.unwrap_or_else(|| within(budget.seconds_left()).min(USUAL));
-        let by_time = if affordable < 1.5 * USUAL { affordable } else { USUAL };
+        let share = Some(allowance.seconds).filter(|seconds| CAUTION * seconds >= 0.75 * self.last_seconds);
+        let left = CAUTION * share.unwrap_or(budget.seconds_left().min(2.0 * self.last_seconds)) / self.last_seconds;
+        let by_time = first_of_series(left, usual.powf(POWER)).powf(1.0 / POWER);
         match () {
             () if by_memory < 1.05 => Err(Limit::Memory),
             () if by_time < 0.8 => Err(Limit::Time),
             () if self.fruitless_rounds >= 24 => Err(Limit::Precision),
-            () => Ok(by_time.min(by_memory).min(by_certificate.max(0.9))),
+            () => {
+                Ok(by_time.min(by_memory).min(by_certificate.max(0.9)).min(by_width.unwrap_or(f64::INFINITY).max(1.3)))
+            }
         }
     }
 
@@ -298,7 +317,7 @@ impl Lower {
         let digits = 0.301 * f64::from(layers.precision.bits);
         let certificate_bytes =
             38.0 * points + 7.0 * demands + (8.0 + digits) * terms + (8.0 + digits.min(9.0)) * knots;
-        let memory = (150.0 * points + 250.0 * demands + 40.0 * terms + 32.0 * knots + 9.0 * weights) as usize;
+        let memory = (150.0 * points + 250.0 * demands + 40.0 * terms + 32.0 * knots + 17.0 * weights) as usize;
         Self { layers, excess, certificate_bytes, memory }
     }
 }

@@ -14,13 +14,15 @@ use crate::arithmetic::vector;
 #[derive(Default)]
 pub struct Stock {
     pub beliefs: Vec<Arc<Belief>>,
-    /// The same weights by class, then belief.
-    by_class: Vec<Vec<f64>>,
+    /// Their integer weights by class, then belief.
+    by_class: Vec<Vec<i32>>,
+    /// By belief: 1 over its mass.
+    per_mass: Vec<f64>,
 }
 
 impl Stock {
     pub fn new(classes: usize, beliefs: impl IntoIterator<Item = Arc<Belief>>) -> Self {
-        let mut stock = Self { beliefs: Vec::new(), by_class: vec![Vec::new(); classes] };
+        let mut stock = Self { beliefs: Vec::new(), by_class: vec![Vec::new(); classes], per_mass: Vec::new() };
         stock.extend(beliefs.into_iter().collect());
         stock
     }
@@ -30,8 +32,9 @@ impl Stock {
             self.by_class
                 .iter_mut()
                 .enumerate()
-                .for_each(|(class, row)| row.extend(block.iter().map(|belief| belief.weights[class])));
+                .for_each(|(class, row)| row.extend(block.iter().map(|belief| belief.whole[class])));
         }
+        self.per_mass.extend(beliefs.iter().map(|belief| 1.0 / belief.mass));
         self.beliefs.extend(beliefs);
     }
 }
@@ -65,8 +68,8 @@ pub struct Order<'a> {
 const HUGE: f64 = 1e200;
 /// With at most this many classes, all are rows from the start.
 const FEW_CLASSES: usize = 12;
-/// How often beliefs are added at most. Later passes gain little.
-const PASSES: usize = 10;
+/// How often beliefs are added at most, for a fine mix and for a rough one among many classes. Later passes gain little.
+const PASSES: [usize; 2] = [10, 6];
 
 /// Scratch space for one thread.
 #[derive(Default)]
@@ -74,7 +77,7 @@ pub struct Packer {
     tableau: Tableau,
     /// The class of each row.
     rows: Vec<usize>,
-    /// The belief of each column, and the share of it that alone fills some class.
+    /// The belief of each column, and the multiple of its integer weights that alone fills some class.
     columns: Vec<(usize, f64)>,
     reciprocals: Vec<f64>,
     /// The worth of each belief, or far below 0 if it has a class that the room lacks.
@@ -106,7 +109,8 @@ impl Packer {
         for term in order.hint {
             self.add_column(stock, term.belief);
         }
-        for pass in 0..PASSES {
+        let passes = PASSES[usize::from(!few && loss > 1e-4)];
+        for pass in 0..passes {
             for _ in 0..8 {
                 self.tableau.optimise(1e-2 * least_gain);
                 if few || !self.add_overfilled_rows(stock, loss) {
@@ -114,7 +118,7 @@ impl Packer {
                 }
             }
             self.tableau.drop_idle_columns();
-            if pass + 1 == PASSES || !self.add_gainful_columns(stock, least_gain) {
+            if pass + 1 == passes || !self.add_gainful_columns(stock, least_gain) {
                 break;
             }
         }
@@ -126,7 +130,7 @@ impl Packer {
         let term = |(column, value): (usize, f64)| {
             let (belief, alone) = self.columns[column];
             let mass = stock.beliefs[belief].mass;
-            let coefficient = (value * alone * scale * unit / mass) as u64;
+            let coefficient = (value * alone * scale * unit) as u64;
             (coefficient > 0).then(|| Term { belief, share: coefficient as f64 * mass / unit, coefficient })
         };
         if scale.is_finite() { self.tableau.solution().filter_map(term).collect() } else { Vec::new() }
@@ -134,7 +138,8 @@ impl Packer {
 
     fn add_row(&mut self, stock: &Stock, class: usize) {
         let (weights, reciprocal, columns) = (&stock.by_class[class], self.reciprocals[class], &self.columns);
-        self.tableau.add_row(self.rows.len(), |column| weights[columns[column].0] * columns[column].1 * reciprocal);
+        self.tableau
+            .add_row(self.rows.len(), |column| f64::from(weights[columns[column].0]) * columns[column].1 * reciprocal);
         self.rows.push(class);
     }
 
@@ -157,17 +162,21 @@ impl Packer {
         self.tableau.add_column(self.columns.len(), self.usable[belief] * alone, |row| {
             weights[rows[row]] * alone * reciprocals[rows[row]]
         });
-        self.columns.push((belief, alone));
+        self.columns.push((belief, alone * stock.per_mass[belief]));
         true
     }
 
     /// Adds the belief that gains most at the current prices, from each of a few parts of the stock.
     fn add_gainful_columns(&mut self, stock: &Stock, least_gain: f64) -> bool {
-        self.gains.clone_from(&self.usable);
+        self.gains.clear();
+        self.gains.resize(self.usable.len(), 0.0);
         let cost = |(row, price): (usize, f64)| {
             (-price * self.reciprocals[self.rows[row]], &stock.by_class[self.rows[row]][..])
         };
         vector::add_combination(&mut self.gains, self.tableau.prices().map(cost));
+        for ((gain, usable), per_mass) in self.gains.iter_mut().zip(&self.usable).zip(&stock.per_mass) {
+            *gain = usable + *gain * per_mass;
+        }
         let (count, mut added) = (self.gains.len(), false);
         let part = count.div_ceil(6);
         for start in (0..count).step_by(part) {
@@ -189,7 +198,7 @@ impl Packer {
         self.filled.clear();
         self.filled.resize(self.reciprocals.len(), 0.0);
         let term = |(column, value): (usize, f64)| {
-            (value * self.columns[column].1, &stock.beliefs[self.columns[column].0].weights[..])
+            (value * self.columns[column].1, &stock.beliefs[self.columns[column].0].whole[..])
         };
         vector::add_combination(&mut self.filled, self.tableau.solution().map(term));
     }

@@ -6,28 +6,11 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::margins::Margins;
+use super::menu::{Choice, Menu, menu_size};
 use crate::Limit;
 use crate::arithmetic::vector;
 use crate::solve::budget::Budget;
 use crate::solve::problem::Deviator;
-
-/// One plan from a step and state.
-#[derive(Clone)]
-pub struct Choice {
-    pub action: usize,
-    /// By move of the action: a position in the following step's menu. Empty if that step is not open.
-    pub children: Vec<usize>,
-    /// By class.
-    pub excess: Vec<f64>,
-}
-
-/// The plans from one step and state. There is at least one.
-#[derive(Clone, Default)]
-pub struct Menu {
-    pub choices: Vec<Choice>,
-    /// With few classes: the negated excess by class, then choice.
-    by_class: Vec<Vec<f64>>,
-}
 
 /// A belief at which a good plan is wanted.
 pub struct Witness<'a> {
@@ -45,41 +28,6 @@ pub struct Outlook {
     pub actions: Vec<(f64, f64)>,
     seen: Vec<f64>,
     scratch: Vec<f64>,
-}
-
-impl Menu {
-    pub fn push(&mut self, choice: Choice) {
-        if choice.excess.len() < 48 {
-            self.by_class.resize(choice.excess.len(), Vec::new());
-            self.by_class.iter_mut().zip(&choice.excess).for_each(|(row, excess)| row.push(-excess));
-        }
-        self.choices.push(choice);
-    }
-
-    /// The best plan at a belief, and its excess.
-    pub fn best(&self, weights: &[f64], scratch: &mut Vec<f64>) -> (usize, f64) {
-        scratch.clear();
-        if self.by_class.is_empty() {
-            let from = vector::first_positive(weights).unwrap_or(0);
-            let to = weights.iter().rposition(|&weight| weight > 0.0).map_or(0, |last| last + 1);
-            scratch
-                .extend(self.choices.iter().map(|choice| -vector::dot(&weights[from..to], &choice.excess[from..to])));
-        } else {
-            scratch.resize(self.choices.len(), 0.0);
-            let terms = weights.iter().zip(&self.by_class).filter(|(weight, _)| **weight > 0.0);
-            vector::add_combination(scratch, terms.map(|(&weight, row)| (weight, &row[..])));
-        }
-        let (choice, negated) = vector::argmax(scratch);
-        (choice, -negated)
-    }
-}
-
-impl FromIterator<Choice> for Menu {
-    fn from_iter<I: IntoIterator<Item = Choice>>(choices: I) -> Self {
-        let mut menu = Self::default();
-        choices.into_iter().for_each(|choice| menu.push(choice));
-        menu
-    }
 }
 
 /// One step's backups over the menus of the following step, which are empty if that step is not open.
@@ -177,8 +125,8 @@ impl Backup<'_> {
         least_gain: f64,
         budget: Option<&Budget>,
     ) -> Result<Vec<Menu>, Limit> {
-        let most = menu_size(self.deviator.classes(self.step));
         let menu = |(slot, witnesses): (usize, &Vec<Witness<'_>>)| {
+            let most = menu_size(self.deviator.classes(self.step), witnesses.len());
             let witnesses = &witnesses[..witnesses.len().min(4 * most)];
             let choose = |outlook: &mut Outlook, witness: &Witness<'_>| {
                 budget.map_or(Ok(()), Budget::check).map(|()| self.choose(slot, witness.weights, outlook))
@@ -201,9 +149,4 @@ impl Backup<'_> {
         };
         witnesses.par_iter().enumerate().map(menu).collect()
     }
-}
-
-/// How many plans a menu may hold. Finding the best one takes time in proportion to them and to the classes.
-pub fn menu_size(classes: usize) -> usize {
-    (150_000 / classes).clamp(64, 4_000)
 }

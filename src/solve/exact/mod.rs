@@ -3,18 +3,19 @@
 
 mod bounds;
 mod excess;
+mod pace;
 mod roundings;
 mod size;
 mod ties;
 mod walk;
 
 use std::sync::RwLock;
-use std::sync::atomic::AtomicU64;
 
 use gapcert_check::certificate::Plan;
 use rayon::prelude::*;
 
 use self::excess::Evaluator;
+pub use self::pace::Pace;
 use self::size::Sizes;
 use super::budget::Budget;
 use super::closure::Closure;
@@ -66,13 +67,14 @@ impl Search {
     }
 
     /// The best response to classes of these weights, or `None` if the tree has no end or its numbers
-    /// do not fit in memory. `visited` counts the nodes as they are walked.
+    /// do not fit in memory. `pace` counts the nodes as they are walked, and the walk ends if they pass `most_nodes`.
+    /// What it solved by then is kept for the next.
     pub fn solve(
         &self,
         deviator: &Informed,
         weights: &[Integer],
         budget: &Budget,
-        visited: &AtomicU64,
+        (pace, most_nodes): (&Pace, u64),
     ) -> Result<Option<BestResponse>, Limit> {
         if !deviator.is_open(0) {
             return Ok(Some(BestResponse {
@@ -80,7 +82,7 @@ impl Search {
                 excess: Quotient::zero(),
             }));
         }
-        let start = match walk::walk(self, deviator, weights, budget, visited) {
+        let start = match walk::walk(self, deviator, weights, budget, (pace, most_nodes)) {
             Ok(start) => start,
             Err(walk::Stop::Limit(limit)) => return Err(limit),
             Err(walk::Stop::OutOfReach) => return Ok(None),
@@ -108,7 +110,7 @@ impl Search {
 
     /// By class, in floats: the excess of the best response to these weights, which are all positive.
     pub fn excess_by_class(&self, deviator: &Informed, weights: &[Integer], budget: &Budget) -> Option<Vec<f64>> {
-        let start = walk::walk(self, deviator, weights, budget, &AtomicU64::new(0)).ok()?;
+        let start = walk::walk(self, deviator, weights, budget, (&Pace::default(), u64::MAX)).ok()?;
         Some(self.plans.read().expect(POISONED).excess_by_class(deviator, &start))
     }
 

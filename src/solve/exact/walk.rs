@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::bounds::Bounds;
+use super::pace::Pace;
 use super::roundings::{self, RATIO};
 use super::ties::Ties;
 use super::{POISONED, Search};
@@ -79,7 +80,8 @@ struct Shared<'a> {
     search: &'a Search,
     deviator: &'a Informed,
     budget: &'a Budget,
-    visited: &'a AtomicU64,
+    pace: &'a Pace,
+    most_nodes: u64,
     /// The logarithm of the size above which a subtree is worth an exact belief.
     large: f64,
     identities: AtomicU64,
@@ -107,11 +109,19 @@ pub fn walk(
     deviator: &Informed,
     weights: &[Integer],
     budget: &Budget,
-    visited: &AtomicU64,
+    (pace, most_nodes): (&Pace, u64),
 ) -> Result<Vec<PlanId>, Stop> {
     let large = ((256 * deviator.classes(0)).clamp(1_024, 32_768) as f64).log2();
-    let shared =
-        Shared { search, deviator, budget, visited, large, identities: AtomicU64::new(0), idle: Mutex::default() };
+    let shared = Shared {
+        search,
+        deviator,
+        budget,
+        pace,
+        most_nodes,
+        large,
+        identities: AtomicU64::new(0),
+        idle: Mutex::default(),
+    };
     let weights: Arc<[Integer]> = primitive(weights.to_vec()).into();
     let starts = &deviator.start.shares;
     starts
@@ -135,7 +145,9 @@ impl<'a> Shared<'a> {
     }
 
     fn check(&self, nodes: u64) -> Result<(), Stop> {
-        self.visited.fetch_add(nodes, Relaxed);
+        if self.pace.visited.fetch_add(nodes, Relaxed) > self.most_nodes {
+            return Err(Stop::Limit(Limit::Time));
+        }
         if self.search.plans.read().expect(POISONED).bytes() > self.budget.memory / 2 {
             return Err(Stop::Limit(Limit::Memory));
         }
@@ -166,7 +178,8 @@ impl<'a> Walker<'a> {
         if let Some(&solved) = memo.lock().expect(POISONED).0.get(&place) {
             return Ok(solved);
         }
-        shared.check(0)?;
+        let bits: u64 = exact.iter().map(|weight| weight.bits() as u64).sum();
+        shared.check(bits / BITS_PER_NODE)?;
         let belief = Belief {
             weights: &normalised(exact),
             roundings: RATIO,
@@ -174,6 +187,7 @@ impl<'a> Walker<'a> {
             origin: Origin::Exact(exact, branches),
         };
         let solved = self.solve(shared, step, slot, &belief)?;
+        shared.pace.solved(step);
         let (known, bytes) = &mut *memo.lock().expect(POISONED);
         *bytes += 128 + exact.iter().map(|weight| 48 + weight.bits() as usize / 8).sum::<usize>();
         if *bytes > shared.budget.memory / 8 {
@@ -370,6 +384,9 @@ impl<'a> Walker<'a> {
         }))
     }
 }
+
+/// An exact belief counts as one node for so many of its bits, since it takes about as long.
+const BITS_PER_NODE: u64 = 256;
 
 /// Marks a child that is to be solved, in place of its lower bound.
 const WANTED: f64 = -1.0;

@@ -3,6 +3,7 @@
 mod commands;
 mod definition;
 mod gaps;
+mod grids;
 mod responses;
 mod thin;
 

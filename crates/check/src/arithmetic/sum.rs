@@ -16,6 +16,12 @@ impl Digits for u64 {
     }
 }
 
+impl Digits for u128 {
+    fn digits(&self) -> impl ExactSizeIterator<Item = u64> {
+        <[u64; 2]>::from(split(*self)).into_iter()
+    }
+}
+
 impl Digits for BigUint {
     fn digits(&self) -> impl ExactSizeIterator<Item = u64> {
         self.iter_u64_digits()
@@ -147,7 +153,7 @@ mod tests {
             for left in &numbers {
                 for right in &numbers {
                     let mut sum = Sum::default();
-                    sum.add_product(&1, start);
+                    sum.add_product(&1_u64, start);
                     sum.add_product(left, right);
                     assert_eq!(sum.take(), start + left * right);
                 }
@@ -165,8 +171,8 @@ mod tests {
     #[test]
     fn terms_of_both_signs_cancel() {
         let mut sum = SignedSum::default();
-        sum.add_product(&3, &BigInt::from(-5));
-        sum.add_product(&2, &BigInt::from(4));
+        sum.add_product(&3_u64, &BigInt::from(-5));
+        sum.add_product(&2_u64, &BigInt::from(4));
         assert_eq!((sum.take(), sum.take()), (BigInt::from(-7), BigInt::ZERO));
     }
 }

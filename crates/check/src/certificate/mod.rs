@@ -4,6 +4,7 @@
 
 mod estimate;
 mod exact;
+mod grid;
 mod plan;
 mod question;
 
@@ -14,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::estimate::{Estimate, EstimatedTail, Pair, Pairs, Sweeps};
 pub use self::exact::Exact;
+pub use self::grid::{Grid, GridTable};
 pub use self::plan::{Branches, Mix, Node, Plan, Point, PointStep, Points, Proof};
 pub use self::question::{Deviations, Question, Worst};
 
@@ -175,7 +177,8 @@ impl PlayerProof {
         self.value_error.is_some()
             || self.estimate.is_some()
             || self.worst.is_some()
-            || matches!(self.proof, Some(Proof::Branches(_)))
+            || matches!(self.proof, Some(Proof::Branches(_) | Proof::Grid(_)))
+            || matches!(&self.proof, Some(Proof::Points(points)) if points.ahead.is_some())
             || self.tail.as_ref().is_some_and(|tail| tail.steps.is_some())
     }
 

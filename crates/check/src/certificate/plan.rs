@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Grid;
+
 /// A deviation, as a graph.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -38,6 +40,7 @@ pub enum Proof {
     Expand,
     Points(Points),
     Branches(Branches),
+    Grid(Grid),
 }
 
 /// A tree that splits the Markov deviations by their actions, step by step.
@@ -68,6 +71,9 @@ pub struct Points {
     pub unit: i32,
     /// Coefficients are multiples of 2 to the minus this.
     pub coefficient_bits: u32,
+    /// Whether a mix stands only for what comes after the following step, whose own advantages are taken as they are.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ahead: Option<bool>,
     pub start: Vec<Mix>,
     /// One entry per step; steps that are left off have no points.
     pub steps: Vec<PointStep>,

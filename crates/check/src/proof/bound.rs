@@ -1,15 +1,17 @@
-//! The two proofs that give E↓ without looking at the plan.
+//! The proofs that bound the least excess without looking at the plan.
 
 use crate::arithmetic::Fraction;
 use crate::index::Step;
 use crate::rejection::Checked;
 use crate::rules::branches::BranchBounds;
+use crate::rules::grid::GridBounds;
 use crate::rules::point_bounds::PointBounds;
 use crate::rules::values::Advantages;
 
 pub(super) enum Bound<'p> {
     Points(PointBounds<'p>),
     Branches(BranchBounds<'p>),
+    Grid(GridBounds<'p>),
 }
 
 impl Bound<'_> {
@@ -18,14 +20,16 @@ impl Bound<'_> {
         match self {
             Self::Points(bounds) => bounds.back_up(step, advantages),
             Self::Branches(bounds) => bounds.back_up(step, advantages),
+            Self::Grid(bounds) => bounds.back_up(step, advantages),
         }
     }
 
-    /// E↓, once step 0 is backed up.
-    pub fn least_excess(self) -> Checked<Fraction> {
+    /// E↓, and a grid's own E↑, once step 0 is backed up.
+    pub fn excess(self) -> Checked<(Fraction, Option<Fraction>)> {
         match self {
-            Self::Points(bounds) => bounds.mean_at_start(),
-            Self::Branches(bounds) => bounds.least(),
+            Self::Points(bounds) => Ok((bounds.mean_at_start()?, None)),
+            Self::Branches(bounds) => Ok((bounds.least()?, None)),
+            Self::Grid(bounds) => bounds.excess().map(|excess| (excess.lower, Some(excess.upper))),
         }
     }
 }

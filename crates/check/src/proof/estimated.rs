@@ -10,6 +10,7 @@ use crate::problem::{DecisionProblem, Seat};
 use crate::rejection::{Checked, Fault, Place, reject, require};
 use crate::rules::branches::BranchBounds;
 use crate::rules::claim::Shown;
+use crate::rules::grid::GridBounds;
 use crate::rules::pairs;
 use crate::rules::plan_excess::{Measure, PlanExcess};
 use crate::rules::point_bounds::PointBounds;
@@ -27,8 +28,8 @@ pub(super) fn show(seat: Seat<'_>, proof: &PlayerProof, estimate: &Estimate, met
         return Ok(Shown { cost: followed, gap: Interval { lower, upper } });
     }
 
-    let (by_proof, by_plan) = match &proof.proof {
-        None => (Fraction::whole(0), None),
+    let (by_proof, by_deviations) = match &proof.proof {
+        None => (Fraction::whole(0), Vec::new()),
         Some(method) => excess(seat, proof.plan.as_ref(), method, &advantages, meter)?,
     };
     let by_pairs = match &estimate.pairs {
@@ -37,7 +38,7 @@ pub(super) fn show(seat: Seat<'_>, proof: &PlayerProof, estimate: &Estimate, met
         Some(pairs) => pairs::check(seat.against(Deviations::History), pairs, &advantages, meter)?,
     };
     let costs = [&followed, &informed].into_iter().chain(&markov).flat_map(|cost| [&cost.lower, &cost.upper]);
-    meter.spend(prices::fractions(costs.chain([&by_proof, &by_pairs]).chain(&by_plan)))?;
+    meter.spend(prices::fractions(costs.chain([&by_proof, &by_pairs]).chain(&by_deviations)))?;
 
     // From above: F↑ − I↓ − E↓.
     let upper = &(&followed.upper - &informed.lower) - &by_proof.max(by_pairs);
@@ -48,7 +49,7 @@ pub(super) fn show(seat: Seat<'_>, proof: &PlayerProof, estimate: &Estimate, met
         // F↓ − M↑
         gains.push(&followed.lower - &markov.upper);
     }
-    if let Some(excess) = by_plan {
+    for excess in by_deviations {
         // F↓ − I↑ − E↑
         gains.push(&(&followed.lower - &informed.upper) - &excess);
     }
@@ -63,19 +64,20 @@ pub(super) fn show(seat: Seat<'_>, proof: &PlayerProof, estimate: &Estimate, met
     Ok(Shown { cost: followed, gap: Interval { lower, upper } })
 }
 
-/// E↓ from the points or the branches, and E↑ if there is a plan, both with Ã in place of A.
+/// E↓ from the proof, and an E↑ from each of the plan and the grid that is there, all with Ã in place of A.
 fn excess(
     seat: Seat<'_>,
     plan: Option<&Plan>,
     method: &Proof,
     rounded: &RoundedAdvantages<'_>,
     meter: &Meter,
-) -> Checked<(Fraction, Option<Fraction>)> {
+) -> Checked<(Fraction, Vec<Fraction>)> {
     require(*method != Proof::Expand, Place::Proof, Fault::ExpandWithEstimate)?;
     let (problem, memory) = (DecisionProblem::new(seat, meter)?, meter.memory());
     let (mut bounds, unit) = match method {
         Proof::Points(points) => (Bound::Points(PointBounds::new(&problem, points, meter)?), points.unit),
         Proof::Branches(tree) => (Bound::Branches(BranchBounds::new(&problem, tree, false, meter)?), tree.unit),
+        Proof::Grid(grid) => (Bound::Grid(GridBounds::new(&problem, grid, meter)?), grid.unit),
         Proof::Expand => unreachable!("it was rejected"),
     };
     let deviation = plan.map(|plan| deviation::check(&problem, plan, true, meter, &memory)).transpose()?;
@@ -94,5 +96,6 @@ fn excess(
         }
         bounds.back_up(step, &advantages)?;
     }
-    Ok((bounds.least_excess()?, by_plan))
+    let (least, by_grid) = bounds.excess()?;
+    Ok((least, by_plan.into_iter().chain(by_grid).collect()))
 }

@@ -12,6 +12,7 @@ use crate::rules::branches::BranchBounds;
 use crate::rules::claim::Shown;
 use crate::rules::ending::{self, Counts};
 use crate::rules::expand::{self, Rivals};
+use crate::rules::grid::GridBounds;
 use crate::rules::perfect::Differences;
 use crate::rules::plan_excess::{Measure, PlanExcess};
 use crate::rules::point_bounds::PointBounds;
@@ -37,14 +38,16 @@ pub(super) fn show(seat: Seat<'_>, proof: &PlayerProof, meter: &Meter) -> Checke
     let (problem, memory) = (DecisionProblem::new(seat, meter)?, meter.memory());
     let claims = tail.map_or(&[][..], |tail| &tail.informed);
     let bounded = |mut bounds: Bound<'_>, measure: Measure| {
-        let by_points = matches!(bounds, Bound::Points(_));
+        let by_points = matches!(measure, Measure::Units(_));
         let (graph, reaches) = deviation::check(&problem, plan, by_points, meter, &memory)?;
         let mut excess = PlanExcess::new(&problem, &graph, &reaches, measure, meter);
         let (informed, at_start) = induct(&problem, claims, &counts, meter, |step, advantages| {
             excess.back_up(step, advantages)?;
             bounds.back_up(step, advantages)
         })?;
-        Ok((informed, Interval { lower: bounds.least_excess()?, upper: excess.mean_at_start(&at_start)? }))
+        let ((lower, by_grid), by_plan) = (bounds.excess()?, excess.mean_at_start(&at_start)?);
+        meter.spend(prices::fractions(by_grid.iter().chain([&by_plan])))?;
+        Ok((informed, Interval { lower, upper: by_grid.into_iter().fold(by_plan, Fraction::min) }))
     };
     let (informed, excess) = match method {
         Proof::Expand => {
@@ -60,6 +63,9 @@ pub(super) fn show(seat: Seat<'_>, proof: &PlayerProof, meter: &Meter) -> Checke
         }
         Proof::Points(points) => {
             bounded(Bound::Points(PointBounds::new(&problem, points, meter)?), Measure::Units(points.unit.into()))?
+        }
+        Proof::Grid(grid) => {
+            bounded(Bound::Grid(GridBounds::new(&problem, grid, meter)?), Measure::Units(grid.unit.into()))?
         }
         Proof::Branches(tree) => {
             bounded(Bound::Branches(BranchBounds::new(&problem, tree, true, meter)?), Measure::Exact)?

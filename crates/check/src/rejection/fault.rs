@@ -87,6 +87,7 @@ pub(crate) enum Fault {
     PerfectProof,
     BranchesKind,
     PairsKind,
+    GridKind,
     // The rule `markov`.
     NodeTwice,
     KnownTooSoon,
@@ -100,6 +101,16 @@ pub(crate) enum Fault {
     // The rule `perfect`.
     UnequalSweeps,
     WorstPlace,
+    // The rule `grid`.
+    GridHeader,
+    GridClasses,
+    GridTimes,
+    GridLayer,
+    GridTables,
+    GridShape,
+    GridBracket,
+    GridCeiling,
+    GridOutOfRange,
 }
 
 impl Fault {
@@ -125,9 +136,10 @@ impl Fault {
             Self::NodeChoice => {
                 ("plan", "it must have either an action that exists, or a class that exists and nothing else")
             }
-            Self::NodeExcess => {
-                ("plan", "only a tail node of a proof by points may claim an excess, and then one for each class")
-            }
+            Self::NodeExcess => (
+                "plan",
+                "only a tail node of a proof by points or a grid may claim an excess, and then one for each class",
+            ),
             Self::EdgeOrder => ("plan", "its edges must increase by signal, then state"),
             Self::EdgeTarget => {
                 ("plan", "an edge must have a signal that exists, and a node of the next step and the edge's state")
@@ -191,6 +203,7 @@ impl Fault {
             Self::PerfectProof => ("question", "`perfect` takes no plan, proof, pairs or Markov deviation"),
             Self::BranchesKind => ("question", "branches bound only Markov deviations, over a finite horizon"),
             Self::PairsKind => ("question", "they do not bound swap deviations"),
+            Self::GridKind => ("question", "a grid does not bound Markov deviations"),
             Self::NodeTwice => ("markov", "another node has the same step and state"),
             Self::KnownTooSoon => ("markov", "a Markov deviation knows the class only where one is left"),
             Self::BranchesUnit => ("branches", "the unit is out of range"),
@@ -201,6 +214,21 @@ impl Fault {
             Self::MissingBranch => ("branches", "the tree ends before every fork has all its subtrees"),
             Self::UnequalSweeps => ("perfect", "the followed and the informed sweeps must be equal"),
             Self::WorstPlace => ("perfect", "it must be a state of a step whose values are computed"),
+            Self::GridHeader => ("grid", "the unit or the lookahead is out of range"),
+            Self::GridClasses => ("grid", "step 0 must have from 2 to 16 classes"),
+            Self::GridTimes => ("grid", "the lookahead and the layers must cover the steps with several classes"),
+            Self::GridLayer => {
+                ("grid", "a size and a power must be at least 1, and the size to that power at most 2^58")
+            }
+            Self::GridTables => {
+                ("grid", "there must be a table for each reachable state of each step with several classes")
+            }
+            Self::GridShape => ("grid", "the table must have the state's actions, classes, signals and moves"),
+            Self::GridBracket => ("grid", "a number is not between its two listed ends"),
+            Self::GridCeiling => {
+                ("grid", "exactly a tail with several classes has a ceiling, which must bound its excess")
+            }
+            Self::GridOutOfRange => ("grid", "an excess is too large for the unit"),
         };
         (rule, cause.into())
     }

@@ -37,6 +37,8 @@ pub(crate) enum Place {
     PairBound { pair: usize, state: StateId, place: usize },
     Branch(usize),
     Worst,
+    Grid,
+    GridTable(Step, StateId),
 }
 
 impl fmt::Display for Place {
@@ -66,6 +68,8 @@ impl fmt::Display for Place {
             Self::RoundedValues { cost } => write!(f, "{cost} values"),
             Self::Branch(node) => write!(f, "branches, node {node}"),
             Self::Worst => write!(f, "worst"),
+            Self::Grid => write!(f, "grid"),
+            Self::GridTable(step, state) => write!(f, "grid, step {}, state {}", step.0, state.0),
             Self::Pairs => write!(f, "pairs"),
             Self::PairedClass(class) => write!(f, "pairs, class {}", class.0),
             Self::Pair(pair) => write!(f, "pair {pair}"),

@@ -13,7 +13,7 @@ use crate::arithmetic::floor_scaled;
 use crate::certificate::{self, CHANCE_BITS, START_BITS};
 use crate::index::{BeliefId, By, Class, Signal};
 use crate::meter::{Meter, prices};
-use crate::problem::DecisionProblem;
+use crate::problem::{DecisionProblem, Site};
 use crate::rejection::{Checked, Fault, Place, reject, require};
 
 /// A mix that obeys the rule.
@@ -38,6 +38,22 @@ pub(super) struct Mixer<'m> {
     pub meter: &'m Meter,
 }
 
+/// The right side of the inequality at a point, times 2^62: w∘b with rounded chances. The following step has so many classes.
+pub(super) fn room(
+    site: Site<'_>,
+    signal: Signal,
+    weights: &By<Class, u32>,
+    next_class: &By<Class, Class>,
+    classes: usize,
+) -> By<Class, u128> {
+    // Each of at most 2^24 classes adds less than 2^32 · 2^62, so a sum is below 2^118.
+    let (chances, mut room) = (site.rounded_chances_of(signal), By::filled(classes, 0_u128));
+    for class in site.classes() {
+        room[next_class[class]] += u128::from(weights[class]) * u128::from(chances[class]);
+    }
+    room
+}
+
 impl Mixer<'_> {
     /// The mixes of a point whose belief w has these weights.
     pub fn at_point<'c>(&self, point: &Point<'c>, weights: &By<Class, u32>) -> Checked<By<Signal, Vec<Mix<'c>>>> {
@@ -47,12 +63,8 @@ impl Mixer<'_> {
         for (signal, mix) in point.mixes {
             require(*signal < site.signals().len(), point.place, Fault::MixSignal)?;
             let following = self.problem.following(site.step).ok_or_else(|| reject(point.place, Fault::MixSignal))?;
-            let (chances, next_class) = (site.rounded_chances_of(Signal(*signal)), self.problem.next_class(site.step));
-            // Each of at most 2^24 classes adds less than 2^32 · 2^62, so a sum is below 2^118.
-            let mut room = By::filled(self.problem.classes(following).len(), 0_u128);
-            for class in site.classes() {
-                room[next_class[class]] += u128::from(weights[class]) * u128::from(chances[class]);
-            }
+            let (next_class, classes) = (self.problem.next_class(site.step), self.problem.classes(following).len());
+            let room = room(site, Signal(*signal), weights, next_class, classes);
             mixes[Signal(*signal)].push(self.fit(mix, room, point.place)?);
         }
         Ok(mixes)

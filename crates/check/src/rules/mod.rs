@@ -8,12 +8,13 @@
 //! | `point_bounds` | The points' bounds, and `cycle` for points |
 //!
 //! `range`, `residual`, `ending` and `pairs` follow the rules of those names in `docs/estimates.md`. `question`,
-//! `markov`, `branches` and `perfect` follow those in `docs/questions.md`.
+//! `markov`, `branches` and `perfect` follow those in `docs/questions.md`, and `grid` follows `docs/grids.md`.
 
 pub(crate) mod branches;
 pub(crate) mod claim;
 pub(crate) mod ending;
 pub(crate) mod expand;
+pub(crate) mod grid;
 pub(crate) mod header;
 pub(crate) mod known;
 pub(crate) mod markov;

@@ -4,27 +4,39 @@
 //! S = min_a [ Σ_c w(c) · min(⌊A(h, s, c, a) / u⌋, 2⁶⁴ − 1) + ⌊ Σ_b Σ_s′ ⌊γP(s′ | a, b)⌋₆₂ · M(b, s′) / 2⁶²⁺ᵏ ⌋ ]
 //! ```
 //!
-//! Before the tail Y = S. In the tail Y is the claimed `excess` times Σ_c w(c), and must be at most S.
+//! Before the tail Y = S. In the tail Y is the claimed `excess` times Σ_c w(c), and must be at most S. With `ahead`, M
+//! takes the advantages of the following step at w∘b itself, and only what comes after them from the mix.
 
 use std::collections::hash_map::{Entry, HashMap};
 
 use gapcert_model::StateId;
 use num_bigint::BigUint;
 
-use super::mix::{Mix, Mixer};
+use super::mix::{self, Mix, Mixer};
 use super::points::{self, Beliefs, Point};
 use super::values::Advantages;
 use crate::arithmetic::{Fraction, Sum};
 use crate::certificate::{CHANCE_BITS, Points, START_BITS};
-use crate::index::{Action, BeliefId, By, Class, Step};
+use crate::index::{Action, BeliefId, By, Class, Signal, Step};
 use crate::meter::{Meter, prices};
-use crate::problem::DecisionProblem;
+use crate::problem::{DecisionProblem, Site};
 use crate::rejection::{Checked, Fault, require};
 
 /// The beliefs of one step, and Y at its points.
 struct Layer {
     beliefs: Beliefs,
     bounds: HashMap<(StateId, BeliefId), BigUint>,
+    /// Only with `ahead`, and before the tail.
+    ahead: Option<Ahead>,
+}
+
+/// The two parts of each action's bound at one step.
+#[derive(Default)]
+struct Ahead {
+    /// At every reachable state.
+    advantages: HashMap<StateId, RoundedAdvantages>,
+    /// Z, the second term of S, at each point.
+    futures: HashMap<(StateId, BeliefId), By<Action, BigUint>>,
 }
 
 /// min(⌊A / u⌋, 2⁶⁴ − 1) at one state.
@@ -41,7 +53,7 @@ pub(crate) struct PointBounds<'p> {
 impl<'p> PointBounds<'p> {
     pub fn new(problem: &'p DecisionProblem<'p>, points: &'p Points, meter: &'p Meter) -> Checked<Self> {
         points::check_header(problem, points)?;
-        Ok(Self { problem, points, meter, later: Layer { beliefs: By::new(), bounds: HashMap::new() } })
+        Ok(Self { problem, points, meter, later: Layer { beliefs: By::new(), bounds: HashMap::new(), ahead: None } })
     }
 
     /// Computes Y at a step's points, or in the tail confirms it. Steps come from the last to the first.
@@ -52,7 +64,7 @@ impl<'p> PointBounds<'p> {
         let work = prices::exact::guess(self.problem, step, points.len());
         self.meter.spend(prices::points::masses(points.len(), self.problem.classes(step).len()))?;
 
-        let (mut layer, mut rounded) = (Layer { beliefs, bounds: HashMap::new() }, HashMap::new());
+        let (mut layer, mut rounded) = (Layer { beliefs, bounds: HashMap::new(), ahead: None }, HashMap::new());
         for point in &points {
             if let Some(claim) = point.claim {
                 // Each of at most 2^24 classes adds less than 2^32.
@@ -64,17 +76,28 @@ impl<'p> PointBounds<'p> {
             }
         }
 
+        self.meter.allow(points.iter().map(|point| prices::points::futures(point.site)).sum())?;
         let following = if self.problem.is_tail(step) { &layer } else { &self.later };
         let found = self.meter.in_parallel(points.len(), work, |job| {
             let point = &points[job];
             self.one_step(point, &layer.beliefs[point.belief], &rounded[&point.site.state], following)
         })?;
-        for (point, found) in points.iter().zip(found) {
+        if self.points.ahead == Some(true) && !self.problem.is_tail(step) {
+            let ahead = layer.ahead.insert(Ahead::default());
+            for &state in self.problem.states(step).all() {
+                let site = self.problem.site(step, state);
+                ahead.advantages.insert(state, advantages.in_units(site, self.points.unit, self.meter)?);
+            }
+        }
+        for (point, (least, futures)) in points.iter().zip(found) {
             let key = (point.site.state, point.belief);
             if self.problem.is_tail(step) {
-                require(layer.bounds[&key] <= found, point.place, Fault::ExcessTooHigh)?;
+                require(layer.bounds[&key] <= least, point.place, Fault::ExcessTooHigh)?;
             } else {
-                layer.bounds.insert(key, found);
+                layer.bounds.insert(key, least);
+            }
+            if let Some(ahead) = &mut layer.ahead {
+                ahead.futures.insert(key, futures);
             }
         }
         self.later = layer;
@@ -86,21 +109,21 @@ impl<'p> PointBounds<'p> {
         Mixer { problem: self.problem, beliefs: &layer.beliefs, coefficient_bits, meter: self.meter }
     }
 
-    /// S, at a point whose belief w has these weights.
+    /// S and each action's Z, at a point whose belief w has these weights.
     fn one_step(
         &self,
         point: &Point<'_>,
         weights: &By<Class, u32>,
         advantages: &RoundedAdvantages,
         following: &Layer,
-    ) -> Checked<BigUint> {
+    ) -> Checked<(BigUint, By<Action, BigUint>)> {
         let site = point.site;
         let mixes = self.mixer(following).at_point(point, weights)?;
         self.meter.spend(prices::points::step(site))?;
 
         // M(b, s′), once it has been needed.
         let mut worths = HashMap::new();
-        let (mut totals, mut future) = (Vec::new(), Sum::default());
+        let (mut totals, mut futures, mut future) = (Vec::new(), By::new(), Sum::default());
         for action in site.actions() {
             // Each of at most 2^24 classes adds less than 2^32 · 2^64, so this is below 2^120.
             let mut now: u128 = 0;
@@ -110,15 +133,51 @@ impl<'p> PointBounds<'p> {
             for one in site.moves(action) {
                 let worth = match worths.entry((one.signal, one.next)) {
                     Entry::Occupied(entry) => entry.into_mut(),
-                    Entry::Vacant(entry) => {
-                        entry.insert(self.greatest_worth(&mixes[one.signal], one.next, following)?)
-                    }
+                    Entry::Vacant(entry) => entry.insert(match &following.ahead {
+                        None => self.greatest_worth(&mixes[one.signal], one.next, following)?,
+                        Some(ahead) => {
+                            self.worth_ahead((site, weights), (one.signal, one.next), &mixes[one.signal], ahead)?
+                        }
+                    }),
                 };
                 future.add_product(&one.rounded_chance, worth);
             }
-            totals.push(now + (future.take() >> (CHANCE_BITS + self.points.coefficient_bits)));
+            futures.push(future.take() >> (CHANCE_BITS + self.points.coefficient_bits));
+            totals.push(now + &futures[action]);
         }
-        Ok(totals.into_iter().min().expect("a state has an action"))
+        Ok((totals.into_iter().min().expect("a state has an action"), futures))
+    }
+
+    /// M with `ahead`: the greatest min_a [ ⌊2^k (w∘b) · A(s′, a)⌋ + Σ λ · Z(s′, p, a) ] of these mixes, or 0 if there are
+    /// none. Z is 0 where there is no point.
+    fn worth_ahead(
+        &self,
+        (site, weights): (Site<'_>, &By<Class, u32>),
+        (signal, next): (Signal, StateId),
+        mixes: &[Mix<'_>],
+        ahead: &Ahead,
+    ) -> Checked<BigUint> {
+        let (advantages, mut greatest, mut sum) = (&ahead.advantages[&next], BigUint::ZERO, Sum::default());
+        for mix in mixes {
+            self.meter.spend(prices::points::worth_ahead(site, advantages.len(), mix.terms().len()))?;
+            let classes = advantages[Action(0)].len();
+            let room = mix::room(site, signal, weights, self.problem.next_class(site.step), classes);
+            let mut totals = Vec::new();
+            for action in advantages.ids() {
+                for class in room.ids() {
+                    sum.add_product(&advantages[action][class], &room[class]);
+                }
+                let now = sum.take() >> (CHANCE_BITS - self.points.coefficient_bits);
+                for (belief, coefficient) in mix.terms() {
+                    if let Some(futures) = ahead.futures.get(&(next, belief)) {
+                        sum.add_product(&coefficient, &futures[action]);
+                    }
+                }
+                totals.push(now + sum.take());
+            }
+            greatest = greatest.max(totals.into_iter().min().expect("a state has an action"));
+        }
+        Ok(greatest)
     }
 
     /// The greatest Σ λ · Y(s, p) of these mixes, or 0 if there are none. Y is 0 where there is no point.

@@ -18,6 +18,9 @@ pub(crate) fn check(seat: Seat<'_>, proof: &PlayerProof) -> Checked {
         let fits = deviations == Deviations::Markov && seat.game.horizon().is_some();
         require(fits, Place::Proof, Fault::BranchesKind)?;
     }
+    // The deviation that a grid stands for remembers what it has seen.
+    let has_grid = matches!(proof.proof, Some(Proof::Grid(_)));
+    require(!has_grid || deviations != Deviations::Markov, Place::Proof, Fault::GridKind)?;
     // Pairs bound a deviator who sees the others' actions. One who also sees its prompts can do better.
     require(!has_pairs || deviations != Deviations::Swap, Place::Pairs, Fault::PairsKind)
 }

@@ -1,5 +1,6 @@
 //! The checker against stored cases and forgeries of them. Nothing here needs the solver.
 
+mod ahead;
 mod beliefs;
 mod branches;
 mod case;
@@ -8,6 +9,8 @@ mod draws;
 mod ending;
 mod estimates;
 mod format;
+mod grid;
+mod grid_model;
 mod kinds;
 mod market;
 mod pairs;

@@ -96,6 +96,20 @@ fn files_are_read_as_the_flags_say() {
 }
 
 #[test]
+fn a_verdict_is_given_only_on_the_question_that_was_asked() {
+    let [game, list, certificate] = files("match");
+    let swap = Case::named("match").in_version_2().against("swap").certificate;
+    for flags in ["--epsilon 1", "--deviations history", "--perfect"] {
+        expect(run("asked", [game, list, &swap], &format!("game list cert {flags}")), 2, "is about swap deviations");
+    }
+    let run = |flags: &str| run("asked", [game, list, certificate], &format!("game list cert {flags}"));
+    expect(run("--deviations history --epsilon 1"), 0, "certified: the gap is at most 1\n");
+    expect(run("--deviations states"), 2, "not states deviations");
+    expect(run("--deviations all"), 2, "expected markov");
+    expect(run("--redraw"), 1, "another list");
+}
+
+#[test]
 #[ignore = "needs 2 GiB of memory"]
 fn a_file_past_the_limit_is_refused_and_not_cut() {
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("gapcert-check").join("zeros");

@@ -5,6 +5,7 @@
 pub(crate) mod branches;
 pub(crate) mod draws;
 pub(crate) mod exact;
+pub(crate) mod grid;
 pub(crate) mod points;
 pub(crate) mod problem;
 pub(crate) mod rounded;

@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use super::{CALL, count};
+use super::{CALL, HEADER, TERM, count};
 use crate::certificate::Mix;
 use crate::index::{By, Class};
 use crate::meter::Amount;
@@ -40,4 +40,14 @@ pub(crate) fn step(site: Site<'_>) -> Amount {
 /// The work of a mix's worth at one state.
 pub(crate) fn worth(terms: usize) -> Amount {
     count(terms + 1) * (2 * CALL)
+}
+
+/// The same with `ahead`, at a next state with so many actions.
+pub(crate) fn worth_ahead(site: Site<'_>, actions: usize, terms: usize) -> Amount {
+    count(actions) * (worth(terms) + count(site.classes().len()) * TERM)
+}
+
+/// The words of Z at one point.
+pub(crate) fn futures(site: Site<'_>) -> Amount {
+    count(site.actions().len()) * (HEADER + 3)
 }
