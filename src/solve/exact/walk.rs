@@ -178,7 +178,7 @@ impl<'a> Walker<'a> {
         if let Some(&solved) = memo.lock().expect(POISONED).0.get(&place) {
             return Ok(solved);
         }
-        let bits: u64 = exact.iter().map(|weight| weight.bits() as u64).sum();
+        let bits: u64 = exact.iter().map(Integer::bits).sum();
         shared.check(bits / BITS_PER_NODE)?;
         let belief = Belief {
             weights: &normalised(exact),

@@ -46,7 +46,7 @@ impl<const N: usize> Bounds<N> {
 pub enum Layer<const N: usize> {
     /// By point, then slot.
     Points { lattice: Lattice<N>, slots: usize, bounds: Vec<Bounds<N>> },
-    /// Past the last grid.
+    /// Past the last grid, or past the end of play.
     End,
 }
 
@@ -201,6 +201,10 @@ impl<const N: usize> Sweep<'_, N> {
     /// The layer of the time before the known one. It is written over `bounds`, whose memory is already mapped.
     pub fn earlier(&self, lattice: Lattice<N>, mut bounds: Vec<Bounds<N>>) -> Result<Layer<N>, Limit> {
         let (time, stage) = (self.time - 1, self.tables.at(self.time - 1));
+        if stage.tables.is_empty() {
+            // Play has ended by now, so no edge leads here.
+            return Ok(Layer::End);
+        }
         let (slots, block) = (stage.tables.len(), (BETWEEN_CHECKS / stage.work) as usize + 1);
         bounds.reserve_exact((lattice.points * slots).saturating_sub(bounds.len()));
         bounds.resize(lattice.points * slots, Bounds::ZERO);

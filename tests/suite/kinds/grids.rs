@@ -3,7 +3,7 @@
 use gapcert::Deviations::{self, History, States, Swap};
 use gapcert::internal::Methods;
 use gapcert::{Certified, CertifyOptions, Enclosure};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{asking, case};
 use crate::cases::{Case, Horizon};
@@ -60,4 +60,17 @@ fn a_grid_and_points_agree_where_tails_differ() {
         ceilings += count(&grid, "/proof/grid/ceiling");
     }
     assert!(ceilings > 8, "{ceilings}");
+}
+
+#[test]
+fn a_grid_goes_on_past_the_end_of_play() {
+    // Two guesses at a mover who leans 3 to 1 miss 1/2 and 3/8 of the time, and the list's miss 1/2 each.
+    let state = |name: &str, next: Value| json!({"name": name, "costs": [[[0, 1], [1, 0]], 0], "next": next});
+    let states = [state("first", json!("second")), state("second", Value::Null)];
+    let game = json!({"players": [{"actions": 2}, {"actions": 2}], "horizon": 90, "states": states});
+    let profile = |lean: f64| json!({"tail": vec![[[0.5, 0.5], [lean, 1.0 - lean]]; 2]});
+    let found =
+        narrowed(&Case { game, list: json!([profile(0.75), profile(0.25)]) }, History, (Methods::Grid, false), "1e-9");
+    assert!(found.report.gap.lower <= number("1/8") && number("1/8") <= found.report.gap.upper);
+    assert_eq!(count(&found, "/proof/grid"), 1);
 }

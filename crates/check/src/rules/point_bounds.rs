@@ -76,13 +76,19 @@ impl<'p> PointBounds<'p> {
             }
         }
 
-        self.meter.allow(points.iter().map(|point| prices::points::futures(point.site)).sum())?;
+        let is_ahead = self.points.ahead == Some(true) && !self.problem.is_tail(step);
+        if is_ahead {
+            // The following step's are still there, and were allowed the other half.
+            self.meter.allow(points.iter().map(|point| prices::points::futures(point.site) * 2).sum())?;
+        }
         let following = if self.problem.is_tail(step) { &layer } else { &self.later };
         let found = self.meter.in_parallel(points.len(), work, |job| {
             let point = &points[job];
-            self.one_step(point, &layer.beliefs[point.belief], &rounded[&point.site.state], following)
+            let (least, futures) =
+                self.one_step(point, &layer.beliefs[point.belief], &rounded[&point.site.state], following)?;
+            Ok((least, if is_ahead { futures } else { By::new() }))
         })?;
-        if self.points.ahead == Some(true) && !self.problem.is_tail(step) {
+        if is_ahead {
             let ahead = layer.ahead.insert(Ahead::default());
             for &state in self.problem.states(step).all() {
                 let site = self.problem.site(step, state);

@@ -3,7 +3,7 @@
 use gapcert_check::{Certificate, Failure};
 use serde_json::{Value, json};
 
-use crate::case::{Case, number, units};
+use crate::case::{Case, number, units, vague};
 use crate::grid_model::Guessing;
 
 const GRID: &str = "/players/0/proof/grid";
@@ -193,4 +193,34 @@ fn a_vast_grid_or_lookahead_is_paid_for_before_it_is_begun() {
     // Its work is within the bound, and its memory is not.
     let one_step = Guessing { lookahead: 3, layers: vec![(150_000, 1)], ..Guessing::finite() }.case();
     assert!(matches!(one_step.check_within(700_000_000), Err(Failure::TooMuchWork(_))));
+}
+
+/// Play ends at once, so step 1 has three classes and no state. `players` have the entries' other fields.
+fn ended(horizon: Value, grid: Value, mut players: [Value; 2]) -> Case {
+    let game = json!({"players": [{"name": "row", "actions": 1}, {"actions": 2}], "horizon": horizon, "discount": 0.5,
+        "states": [{"name": "s", "costs": [0, 0]}]});
+    let list: Value = [0.0, 0.25, 1.0].map(|lean| json!({"tail": [[[1], [lean, 1.0 - lean]]]})).into();
+    for (player, proof) in players.iter_mut().zip([json!({"grid": grid}), json!("expand")]) {
+        player["plan"] = json!({"start": [0], "nodes": [{"step": 0, "state": 0, "action": 0}]});
+        player["proof"] = proof;
+    }
+    Case::of_version_2(&game, &list, json!(players.map(vague)))
+}
+
+#[test]
+fn a_step_with_no_state_is_paid_for_and_can_be_the_tail() {
+    let sure = [0, u64::MAX];
+    let table = json!({"advantages": [[[0, 1], [0, 1], [0, 1]]], "chances": [[sure, sure, sure], [sure, sure, sure]], "moves": [[]]});
+    let grid = |layers: Value| json!({"unit": 0, "tables": [[table], []], "lookahead": 1, "layers": layers});
+    ended(json!(2), grid(json!([[20, 1]])), [json!({}), json!({})]).accepted();
+    let vast = ended(json!(2), grid(json!([[200_000, 1]])), [json!({}), json!({})]);
+    assert!(matches!(vast.check(), Err(Failure::TooMuchWork(_))));
+
+    let none = |classes: usize| vec![json!({"denominator": "1", "numerators": []}); classes];
+    let tails = [3, 1].map(|classes| json!({"tail": {"step": 1, "followed": none(3), "informed": none(classes)}}));
+    let ceiling = |units: u64| {
+        ended(json!("infinite"), grid(json!([])), tails.clone()).with(&format!("{GRID}/ceiling"), json!(units))
+    };
+    ceiling(3).accepted();
+    ceiling(2).rejected("row", "grid", "grid");
 }

@@ -92,10 +92,10 @@ fn a_redrawn_list_plays_the_weighted_mean_at_every_step() {
 fn a_short_list_cannot_be_redrawn_into_a_vast_one() {
     // The table is written as one number, and would be made anew for each listed step.
     let redrawn = |steps: usize| {
-        let (players, costs) = (vec![r#"{"actions": 2}"#; 12].join(","), vec!["0"; 12].join(","));
+        let (players, costs) = ([r#"{"actions": 2}"#; 12].join(","), ["0"; 12].join(","));
         let states = format!(r#"[{{"name": "s", "costs": [{costs}], "next": "s"}}]"#);
         let game = game(&format!(r#"{{"players": [{players}], "horizon": 9000, "states": {states}}}"#)).unwrap();
-        let layers = vec![format!("[[{}]]", vec!["[1,0]"; 12].join(",")); steps].join(",");
+        let layers = vec![format!("[[{}]]", ["[1,0]"; 12].join(",")); steps].join(",");
         let text = format!(r#"[{{"layers": [{layers}], "tail": "uniform"}}, {{"tail": [{{"joint": "1/4096"}}]}}]"#);
         Profiles::from_json(&game, &text, &ReadOptions::default()).unwrap().redrawn(&game)
     };

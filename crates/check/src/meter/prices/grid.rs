@@ -16,12 +16,17 @@ pub(crate) fn step(classes: usize, actions: usize, signals: usize, edges: usize,
     corners + count(edges) * classes * (classes + 4) + count(moves + actions) * (classes + 4) + CALL
 }
 
-/// The work of finding a layer's levels.
-pub(crate) fn levels(size: u32) -> Amount {
-    Amount(size.into()) * (4 * CALL)
+/// The work of a layer, where one step at all states takes `stage`. A point is visited even if there is no state.
+pub(crate) fn layer(size: u32, points: Amount, stage: Amount, classes: usize) -> Amount {
+    points * (stage + count(classes) * CALL) + Amount(size.into()) * (4 * CALL)
 }
 
 /// The words of a layer and of its levels.
-pub(crate) fn layer(size: u32, points: Amount, states: usize, classes: usize) -> Amount {
-    points * states * (classes + 1) + Amount(size.into())
+pub(crate) fn layer_words(size: u32, points: Amount, states: usize, classes: usize) -> Amount {
+    points * bounds(states.max(1), classes) + Amount(size.into())
+}
+
+/// The words of the bounds at so many states or edges.
+pub(crate) fn bounds(places: usize, classes: usize) -> Amount {
+    count(places) * (classes + 1)
 }

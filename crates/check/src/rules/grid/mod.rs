@@ -70,7 +70,11 @@ impl<'p> GridBounds<'p> {
 
     /// E↓ and E↑, once every step is backed up.
     pub fn excess(&self) -> Checked<Interval> {
-        self.pay()?;
+        let states = self.problem.states(Step(0));
+        let slot = |state| Slot(states.position(state).expect("an initial state is reachable"));
+        let slots: Vec<Slot> = self.problem.initial.iter().map(|&(state, _)| slot(state)).collect();
+        self.pay(&slots)?;
+
         let (lookahead, layers) = (self.grid.lookahead, &self.grid.layers);
         // Without a ceiling no edge leads past the last layer, so the 0 is never read.
         let mut later = Later::Ceiling(self.grid.ceiling.unwrap_or(0));
@@ -82,9 +86,6 @@ impl<'p> GridBounds<'p> {
         let total: BigUint = self.problem.weights.iter().sum();
         self.meter.spend(prices::exact::shares(&self.problem.weights))?;
         let weights: Weights = self.problem.weights.iter().map(|weight| word::long_chance(weight, &total)).collect();
-        let states = self.problem.states(Step(0));
-        let slot = |state| Slot(states.position(state).expect("an initial state is reachable"));
-        let slots: Vec<Slot> = self.problem.initial.iter().map(|&(state, _)| slot(state)).collect();
         let mut found = Vec::new();
         Stepper::new(&self.tables, lookahead, &later).look(0, &weights, &slots, &mut found)?;
 
@@ -110,19 +111,20 @@ impl<'p> GridBounds<'p> {
         self.tables.at(time).next_class.len()
     }
 
-    /// Pays for all layers and for the lookahead, before any is computed.
-    fn pay(&self) -> Checked {
+    /// Pays for all layers and for the lookahead from these states, before any is computed.
+    fn pay(&self, starts: &[Slot]) -> Checked {
         let mut words_of_later = Amount(0);
         for (position, &(size, _)) in self.grid.layers.iter().enumerate().rev() {
             let time = self.grid.lookahead + position;
             let (stage, points) = (self.tables.at(time), lattice::count(self.classes(time), size));
-            let words = prices::grid::layer(size, points, stage.tables.len(), self.classes(time));
-            self.meter.spend(points * stage.work + prices::grid::levels(size))?;
+            let words = prices::grid::layer_words(size, points, stage.tables.len(), self.classes(time));
+            self.meter.spend(prices::grid::layer(size, points, stage.work, self.classes(time)))?;
             self.meter.allow(words + words_of_later)?;
             words_of_later = words;
         }
-        let ahead = self.tables.lookahead_work(self.grid.lookahead)?;
-        self.meter.spend(ahead.iter().copied().sum())
+        let (ahead, words) = self.tables.lookahead_price(self.grid.lookahead)?;
+        self.meter.allow(words + words_of_later)?;
+        self.meter.spend(starts.iter().filter_map(|&slot| ahead.get(slot)).copied().sum())
     }
 
     /// One step at each point and state of a time.

@@ -97,15 +97,15 @@ impl<'m> Tables<'m> {
         Ok(())
     }
 
-    /// The greatest high end of an advantage at a step.
+    /// The greatest high end of an advantage at a step. No high end is below 1, which stands in if there is no state.
     pub fn greatest_advantage(&self, step: Step) -> u64 {
         let rows = self.at(step.0).tables.iter().flat_map(|table| table.advantages.iter());
-        rows.flat_map(By::iter).map(|advantage| advantage.high).max().expect("a step has a state")
+        rows.flat_map(By::iter).map(|advantage| advantage.high).max().unwrap_or(1)
     }
 
-    /// For each state of time 0, the price of following every belief through so many times.
-    pub fn lookahead_work(&self, times: usize) -> Checked<By<Slot, Amount>> {
-        let mut later: Option<By<Slot, Amount>> = None;
+    /// For each state of time 0, the work of following every belief through so many times; and the words that it holds.
+    pub fn lookahead_price(&self, times: usize) -> Checked<(By<Slot, Amount>, Amount)> {
+        let (mut later, mut words): (Option<By<Slot, Amount>>, _) = (None, Amount(0));
         for time in (0..times).rev() {
             self.meter.spend(self.at(time).work)?;
             let mut own = By::new();
@@ -114,8 +114,10 @@ impl<'m> Tables<'m> {
                 own.push(table.work + children.sum::<Amount>());
             }
             later = Some(own);
+            let edges = self.at(time).tables.iter().map(|table| table.targets.len()).max().unwrap_or(0);
+            words = words + prices::grid::bounds(edges, self.at(time).next_classes);
         }
-        Ok(later.unwrap_or_else(By::new))
+        Ok((later.unwrap_or_else(By::new), words))
     }
 }
 
