@@ -124,6 +124,9 @@ impl<const N: usize> Sweep<'_, N> {
     /// Pushes the known layer's bounds for one belief at each of some slots.
     #[inline]
     fn read(&self, weights: &[u64; N], slots: &[usize], hint: usize, bench: &mut Bench<N>) {
+        if slots.is_empty() {
+            return;
+        }
         let Layer::Points { lattice, slots: stride, bounds } = self.layer else {
             let likeliest = (0..N).min_by_key(|&class| std::cmp::Reverse(weights[class]));
             let ceiling = self.tables.ceiling.expect("only an open tail has edges past the last grid");
