@@ -20,6 +20,8 @@ use crate::arithmetic::{Integer, Quotient};
 const LEAD: f64 = 3.0;
 /// The same for the points and a grid, which are seldom close.
 const GRID_LEAD: f64 = 12.0;
+/// The coarsest grids say little of the finer ones, so a grid counts as leading for its first so many seconds.
+const GRID_START: f64 = 0.3;
 
 /// What races the points.
 enum Rival<'a> {
@@ -181,9 +183,13 @@ impl<'a> Refiner<'a> {
                 let [spent, next] = grid.seconds();
                 let Some([least, most]) = grid.excess() else { return rounds.is_under_way() && next <= seconds };
                 // Either width falls about as the time to this power, so the two can be compared at equal times.
-                let power = 2.0 / (self.deviator.classes(0) as f64 + 1.0);
+                let power = (2.0 / (self.deviator.classes(0) as f64 - 1.0)).min(1.0);
                 let leads = (most - least) * spent.powf(power) < (rounds.most() - rounds.least()) * seconds.powf(power);
-                if leads { spent < GRID_LEAD * seconds } else { (spent + next) * GRID_LEAD <= 4.0 * seconds }
+                if leads || spent + next < GRID_START {
+                    spent < GRID_LEAD * seconds
+                } else {
+                    (spent + next) * LEAD <= seconds
+                }
             }
             _ => false,
         }

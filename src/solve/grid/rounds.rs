@@ -121,8 +121,8 @@ impl<'a, const N: usize> Rounds<'a, N> {
         const CAUTION: f64 = 0.9;
         /// A round that is less than this much larger than the last is not worth its time.
         const LEAST_GROWTH: f64 = 1.15;
-        /// The checker repeats the last round, in up to twice its time. So that takes at most this share of the job's.
-        const LONGEST: f64 = 0.42;
+        /// The checker repeats the last round, in about 1.5 times as long. So that takes at most this share of the job's.
+        const LONGEST: f64 = 0.55;
         let (last, rate) = (self.last_work.max(FIRST_WORK / GROWTH), self.seconds_per_work);
         let longest = LONGEST * (self.started.elapsed().as_secs_f64() + budget.seconds_left()) / rate;
         // If its share of the time is too short for a round, the player may take all of it for one more.
@@ -141,10 +141,12 @@ impl<'a, const N: usize> Rounds<'a, N> {
         let planner = Planner { times: &self.times, last: &self.last, bytes: budget.memory as f64 };
         let [mut layout, larger] = planner.around(|layout| layout.all_work(planner.times) > affordable);
         if let Some((width, goal)) = width.zip(allowance.width.as_ref()) {
-            let loss = planner.loss(&self.last) * 0.85 * goal.to_float(self.deviator.scale) / width;
-            let [_, enough] = planner.around(|layout| planner.loss(layout) <= loss);
+            let loss = planner.loss(&self.last) * 0.88 * goal.to_float(self.deviator.scale) / width;
+            let is_enough =
+                |own: &Layout| planner.loss(own) <= loss && own.all_work(planner.times) >= 1.3 * self.last_work;
+            let [_, enough] = planner.around(is_enough);
             let most = (LEAP * self.last_work).min(0.5 * budget.seconds_left() / self.seconds_per_work).max(affordable);
-            if planner.loss(&enough) <= loss && (1.5 * self.last_work..most).contains(&enough.all_work(planner.times)) {
+            if is_enough(&enough) && enough.all_work(planner.times) < most {
                 layout = enough;
             }
         }

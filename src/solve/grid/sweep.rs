@@ -135,18 +135,21 @@ impl<const N: usize> Sweep<'_, N> {
         };
         bench.hints.resize(HINTS, [0; N]);
         let corners = lattice.corners(weights, &mut bench.hints[hint % HINTS]);
-        for slot in slots {
-            let (mut below, mut least, mut best) = (0, u128::MAX, 0);
-            for &(point, coefficient) in corners.all() {
-                let own = &bounds[point * stride + slot];
-                let above = dot(&own.above, weights);
-                below += product(coefficient, own.below);
-                (least, best) = std::hint::select_unpredictable(above < least, (above, point), (least, best));
-            }
-            bench
-                .found
-                .push(Bounds { below: capped(below >> Grid::TOP_BITS), above: bounds[best * stride + slot].above });
+        let mut rows = [(0, &bounds[..0]); N];
+        for (row, &(point, coefficient)) in rows.iter_mut().zip(corners.all()) {
+            *row = (coefficient, &bounds[point * stride..][..*stride]);
         }
+        let (first, others) = (rows[0], &rows[1..corners.all().len()]);
+        bench.found.extend(slots.iter().map(|&slot| {
+            let mut best = &first.1[slot];
+            let (mut below, mut least) = (product(first.0, best.below), dot(&best.above, weights));
+            for (coefficient, row) in others {
+                let (own, above) = (&row[slot], dot(&row[slot].above, weights));
+                below += product(*coefficient, own.below);
+                (least, best) = std::hint::select_unpredictable(above < least, (above, own), (least, best));
+            }
+            Bounds { below: capped(below >> Grid::TOP_BITS), above: best.above }
+        }));
     }
 
     /// The bounds at a belief, at the known time or an earlier one.

@@ -8,6 +8,8 @@
 //!
 //! Sums stop at the largest `u128`. One that gets there is far above the range, so the result is the same.
 
+use std::hint::select_unpredictable;
+
 use super::in_range;
 use super::lattice::{Corner, Lattice, Weights};
 use super::table::{Stage, Table, Tables};
@@ -56,7 +58,9 @@ pub(super) struct Stepper<'s> {
     tables: &'s Tables<'s>,
     known_time: usize,
     known: &'s Later,
+    /// Room for a belief's corners, and for each one's coefficient with its bounds at all states.
     corners: Vec<Corner>,
+    rows: Vec<(u64, &'s [u64])>,
     /// Room for a belief and for the edges' bounds, which steps that have ended left behind.
     spare: Vec<(Weights, Vec<u64>)>,
 }
@@ -73,7 +77,7 @@ fn capped(units: u128) -> u64 {
 
 impl<'s> Stepper<'s> {
     pub fn new(tables: &'s Tables<'s>, known_time: usize, known: &'s Later) -> Self {
-        Self { tables, known_time, known, corners: Vec::new(), spare: Vec::new() }
+        Self { tables, known_time, known, corners: Vec::new(), rows: Vec::new(), spare: Vec::new() }
     }
 
     /// Appends the bounds of one belief at each of some states.
@@ -84,11 +88,14 @@ impl<'s> Stepper<'s> {
         match self.known {
             Later::Layer { lattice, states, blocks } => {
                 lattice.write_corners(weights, &mut self.corners);
-                for slot in slots {
-                    let at = |point: usize| {
-                        Bounds::at(&blocks[point / BLOCK], lattice.classes(), point % BLOCK * states + slot.0)
-                    };
-                    interpolate(&self.corners, at, weights, found);
+                let words = states * (lattice.classes() + 1);
+                self.rows.clear();
+                for corner in &self.corners {
+                    let row = &blocks[corner.point / BLOCK][corner.point % BLOCK * words..][..words];
+                    self.rows.push((corner.coefficient, row));
+                }
+                for &slot in slots {
+                    interpolate(&self.rows, slot, weights, found);
                 }
             }
             Later::Ceiling(ceiling) => {
@@ -130,19 +137,18 @@ impl<'s> Stepper<'s> {
 }
 
 /// Appends ⌊Σ λ · Y / 2^58⌋, and the α of the first corner whose α is least at the belief.
-fn interpolate<'w>(corners: &[Corner], at: impl Fn(usize) -> Bounds<'w>, weights: &Weights, found: &mut Vec<u64>) {
-    let (mut below, mut best): (u128, Option<(u128, Bounds<'_>)>) = (0, None);
-    for corner in corners {
-        let bounds = at(corner.point);
+fn interpolate(corners: &[(u64, &[u64])], slot: Slot, weights: &Weights, found: &mut Vec<u64>) {
+    let (mut below, mut least, mut best) = (0, u128::MAX, 0);
+    for (position, &(coefficient, row)) in corners.iter().enumerate() {
+        let bounds = Bounds::at(row, weights.len(), slot.0);
         // The coefficients add up to one weight, so the sum is at most 2^62 · 2^62.
-        below += product(corner.coefficient, bounds.below());
+        below += product(coefficient, bounds.below());
         let above = bounds.above_at(weights);
-        if best.is_none_or(|(least, _)| above < least) {
-            best = Some((above, bounds));
-        }
+        // This is an `if`, whose outcome the processor should not try to guess.
+        (least, best) = select_unpredictable(above < least, (above, position), (least, best));
     }
     found.push(capped(below >> Grid::TOP_BITS));
-    found.extend_from_slice(&best.expect("there is a corner").1.0[1..]);
+    found.extend(&Bounds::at(corners[best].1, weights.len(), slot.0).0[1..]);
 }
 
 /// Q(a)
