@@ -224,8 +224,8 @@ impl PlayerEstimate<'_> {
             Some((_, mean)) => cost[0].minus(&interval(mean, &seat.grouping)[1]),
             None => informed_gap[0].clone(),
         };
-        // To follow the list is itself a deviation with prompts, and a mix of deviations against one class of rows.
-        let can_follow = seat.list.is_prompted() || (seat.has_one_class() && !seat.list.is_correlated);
+        // To follow the list is itself a deviation with prompts, and so is one profile of independent rows.
+        let can_follow = seat.list.is_prompted() || (seat.list.profiles.len() == 1 && !seat.list.is_correlated);
         let gain = if can_follow && gain.numerator.is_negative() { Quotient::zero() } else { gain };
         Bounds { cost, informed_gap, gain, worst }
     }

@@ -20,9 +20,8 @@ pub(super) fn show(seat: Seat<'_>, proof: &PlayerProof, estimate: &Estimate, met
     let (keeps_advantages, memory) = (proof.proof.is_some() || estimate.pairs.is_some(), meter.memory());
     let Estimated { followed, informed, markov, advantages, perfect } =
         residual::check(seat, estimate, keeps_advantages, proof.worst, meter, &memory)?;
-    // A prompted player can follow the list. So can any other, if the play is independent and it knows the others' rows.
-    let has_one_class = advantages.weights.len() == 1;
-    let can_follow = seat.is_prompted() || (has_one_class && !seat.is_correlated);
+    // A prompted player can follow the list. So can any other, if the list is one profile of independent rows.
+    let can_follow = seat.is_prompted() || (seat.profiles.len() == 1 && !seat.is_correlated);
     if let Some(Interval { lower, upper }) = perfect {
         let lower = if can_follow { lower.max(Fraction::whole(0)) } else { lower };
         return Ok(Shown { cost: followed, gap: Interval { lower, upper } });
@@ -53,7 +52,7 @@ pub(super) fn show(seat: Seat<'_>, proof: &PlayerProof, estimate: &Estimate, met
         // F↓ − I↑ − E↑
         gains.push(&(&followed.lower - &informed.upper) - &excess);
     }
-    if has_one_class {
+    if advantages.weights.len() == 1 {
         // Every deviator is then informed.
         gains.push(&followed.lower - &informed.upper);
     }

@@ -78,7 +78,7 @@ fn an_estimate_proves_no_more_than_exact_values_do() {
         with("value", moved(&exact["value"], 2)).rejected(name, "value", "claim");
         with("value", moved(&exact["value"], -2)).rejected(name, "value", "claim");
         with("gap/upper", moved(&exact["gap"]["upper"], -1)).rejected(name, "upper bound", "claim");
-        // With one class an estimate also proves 0, which a plan may fall short of.
+        // With one profile an estimate also proves 0, which a plan may fall short of.
         let lower = fraction(&exact["gap"]["lower"]).max(BigRational::default());
         with("gap/lower", moved(&json!(lower.to_string()), 1)).rejected(name, "lower bound", "claim");
     }

@@ -25,7 +25,7 @@ fn case() -> Case {
     let estimate =
         json!({"unit": -50, "shift": 49, "tail": tail, "markov": [[0]], "pairs": {"shift": 38, "list": [pair]}});
     let guesser = json!({"value": "1", "value_error": "1/1000", "gap": {"lower": "-1/1000", "upper": "5751/40960"}, "estimate": estimate});
-    let hider = json!({"value": "0", "value_error": "1/1000", "gap": {"lower": "0", "upper": "1/1000"},
+    let hider = json!({"value": "0", "value_error": "1/1000", "gap": {"lower": "-1/1000", "upper": "1/1000"},
         "estimate": {"unit": -50, "tail": {"step": 0, "followed": [[0], [0]], "informed": [[0]]}}});
     Case::of_version_2(&game, &list, json!([guesser, hider]))
 }

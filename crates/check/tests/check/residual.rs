@@ -54,6 +54,18 @@ fn any_entry_that_is_off_by_a_unit_is_rejected() {
 }
 
 #[test]
+fn only_one_profile_gives_the_bound_0_for_nothing() {
+    // The player has one action, so its gap is 0, and the rounding leaves F↓ − I↑ just below that.
+    let game = json!({"players": [{"name": "solo", "actions": 1}], "layers": [[{"name": "a", "costs": [1]}]]});
+    let gap = json!({"lower": "0", "upper": "1"});
+    let players = json!([{"value": "1", "value_error": "1", "gap": gap, "estimate": {"unit": -50}}]);
+    let copies = |count| Case::of_version_2(&game, &json!(vec![json!({"tail": "uniform"}); count]), players.clone());
+    copies(1).accepted();
+    copies(2).rejected("solo", "lower bound", "claim");
+    copies(2).with("/players/0/gap/lower", json!("-1/1000000")).accepted();
+}
+
+#[test]
 fn a_constant_may_be_left_out_only_where_play_cannot_end() {
     let shifted = forever().with(&format!("{TAIL}/followed/0"), json!([0, 1024]));
     shifted.accepted();
@@ -199,7 +211,7 @@ fn hiding() -> Case {
     let list = json!([{"weight": 3, "tail": [[[0.5, 0.5], [1, 0]]]}, {"tail": [[[0.5, 0.5], [0, 1]]]}]);
     let claim = |value: &str, lower: &str, upper: &str, estimate: Value| json!({"value": value, "value_error": "1/1000", "gap": {"lower": lower, "upper": upper}, "estimate": estimate});
     let guesser = claim("1", "499/1000", "1001/1000", json!({"unit": -50, "markov": [[0]]}));
-    Case::of_version_2(&game, &list, json!([guesser, claim("0", "0", "1/1000", json!({"unit": -50}))]))
+    Case::of_version_2(&game, &list, json!([guesser, claim("0", "-1/1000", "1/1000", json!({"unit": -50}))]))
 }
 
 #[test]
