@@ -1,7 +1,7 @@
 """Measures gapcert beside its peers, confirms that their answers agree, and prints tables in Markdown.
 
-usage: bench/run [large] [lists] [exact] [enclosures] [grids] [kinds] [thin] [scaling] [commands] [gmp]
-                 [--only NAME,...] [--no-peers]
+usage: bench/run [large] [lists] [exact] [enclosures] [grids] [kinds] [thin] [scaling] [commands]
+                 [verified] [gmp] [--only NAME,...] [--no-peers]
 """
 
 from __future__ import annotations
@@ -32,6 +32,7 @@ from measure import (
     workload,
 )
 from scaling import scaling
+from verified import verified
 
 CERTIFICATE = WORK / "certificate.json"
 
@@ -165,18 +166,19 @@ def main() -> None:
         thin,
         scaling,
         commands,
+        verified,
         gmp,
     ]
     by_name = {part.__name__: part for part in parts}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("parts", nargs="*", help="the default is all but gmp")
+    parser.add_argument("parts", nargs="*", help="the default is all but verified and gmp")
     parser.add_argument("--only", default="", help="workloads, separated by commas")
     parser.add_argument("--no-peers", action="store_true")
     args = parser.parse_args()
     if unknown := set(args.parts) - set(by_name):
         parser.error(f"unknown parts: {', '.join(sorted(unknown))}")
     WORK.mkdir(parents=True, exist_ok=True)
-    for part in args.parts or list(by_name)[:-1]:
+    for part in args.parts or list(by_name)[:-2]:
         by_name[part](list(filter(None, args.only.split(","))), not args.no_peers)
 
 

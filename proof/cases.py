@@ -23,7 +23,9 @@ def verify(folder: Path, certificate: Any) -> Any:
     """The tightest claims that the certificate's proofs support, or None if they break a rule."""
     (folder / "certificate").write_text(json.dumps(certificate))
     files = [folder / name for name in ("game", "profiles", "certificate")]
-    done = subprocess.run([PROOF / "gapcert-verified", *files, "--tightest"], capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [PROOF / "gapcert-verified", *files, "--tightest"], capture_output=True, text=True, check=False
+    )
     if done.returncode not in (0, 1):
         sys.exit(f"the verified checker gave no verdict: {done.stderr}")
     return json.loads(done.stdout) if done.returncode == 0 else None

@@ -56,7 +56,9 @@ pub fn list(bytes: &[u8]) {
     for game in &*GAMES {
         let Ok(list) = parse_profiles(game, bytes.into(), &options(bytes.len())) else { continue };
         let steps = list.all().iter().map(|profile| profile.layers.len()).sum::<usize>();
-        for format in [Format::Jsonl, Format::Tsv].into_iter().filter(|_| steps <= 64) {
+        // A table cannot hold correlated play.
+        let formats = if list.is_correlated() { &[Format::Jsonl][..] } else { &[Format::Jsonl, Format::Tsv] };
+        for &format in formats.iter().filter(|_| steps <= 64) {
             let again = parse_profiles(game, written(game, Some(&list), format).unwrap(), &ReadOptions::default());
             assert_eq!(again.unwrap().all(), list.all(), "{format:?}");
         }

@@ -2,7 +2,8 @@
 
 type t = { is_version_2 : bool; game : string; profiles : string; content : Checker.certificate }
 
-let kinds : (string * Checker.kind) list = [ ("markov", Markov); ("states", States); ("history", History); ("swap", Swap) ]
+let kinds : (string * Checker.kind) list =
+  [ ("markov", Markov); ("states", States); ("history", History); ("swap", Swap) ]
 
 let integer low high (value : Json.t) =
   let number =
@@ -68,7 +69,8 @@ let point value : Checker.point =
 
 let point_step value : Checker.point_step =
   let f = fields [ "beliefs"; "points" ] value in
-  { step_beliefs = f.need "beliefs" (matrix (pair natural (unsigned 32))); step_points = f.need "points" (Json.list point) }
+  { step_beliefs = f.need "beliefs" (matrix (pair natural (unsigned 32)));
+    step_points = f.need "points" (Json.list point) }
 
 (* [newer] wraps the reader of a field that version 1 does not have. *)
 type version = { newer : 'a. (Json.t -> 'a) -> Json.t -> 'a }
@@ -118,8 +120,9 @@ let exact_tail version value : Checker.exact_tail =
 
 let estimated_tail value : Checker.estimated_tail =
   let f = fields [ "step"; "followed"; "informed"; "markov"; "steps" ] value and guesses = matrix (signed 64) in
-  { guess_step = f.need "step" natural; guess_followed = f.need "followed" guesses; guess_informed = f.need "informed" guesses;
-    guess_markov = f.or_else [] "markov" guesses; guess_counts = f.or_else [] "steps" (matrix natural) }
+  { guess_step = f.need "step" natural; guess_followed = f.need "followed" guesses;
+    guess_informed = f.need "informed" guesses; guess_markov = f.or_else [] "markov" guesses;
+    guess_counts = f.or_else [] "steps" (matrix natural) }
 
 let class_pair value : Checker.class_pair =
   let f = fields [ "classes"; "weights"; "grid"; "bounds" ] value in
@@ -132,11 +135,12 @@ let pairs value : Checker.pairs =
 
 let estimate value : Checker.estimate =
   let f = fields [ "unit"; "shift"; "tail"; "sweeps"; "markov"; "pairs" ] value in
-  let sweeps key = f.or_else None "sweeps" (fun all -> (fields [ "followed"; "informed"; "markov" ] all).may key natural) in
+  let count key all = (fields [ "followed"; "informed"; "markov" ] all).may key natural in
+  let sweeps key = f.or_else None "sweeps" (count key) in
   { estimate_unit = f.need "unit" (signed 32); estimate_shift = f.or_else Z.zero "shift" (unsigned 32);
-    estimate_tail = f.may "tail" estimated_tail; followed_sweeps = sweeps "followed"; informed_sweeps = sweeps "informed";
-    markov_sweeps = sweeps "markov"; markov_rules = f.or_else [] "markov" (matrix (unsigned 32));
-    estimate_pairs = f.may "pairs" pairs }
+    estimate_tail = f.may "tail" estimated_tail; followed_sweeps = sweeps "followed";
+    informed_sweeps = sweeps "informed"; markov_sweeps = sweeps "markov";
+    markov_rules = f.or_else [] "markov" (matrix (unsigned 32)); estimate_pairs = f.may "pairs" pairs }
 
 let worst value =
   let f = fields [ "step"; "state" ] value in
@@ -161,10 +165,12 @@ let one_of what options value =
   match List.assoc_opt (Json.text value) options with Some found -> found | None -> Json.expected what value
 
 let read text =
-  let f = fields [ "format"; "game"; "profiles"; "deviations"; "perfect"; "players"; "meta" ] (Json.only (Json.parse ~floats:false text)) in
+  let root = Json.only (Json.parse ~floats:false text) in
+  let f = fields [ "format"; "game"; "profiles"; "deviations"; "perfect"; "players"; "meta" ] root in
   let formats = [ ("gapcert-certificate/1", false); ("gapcert-certificate/2", true) ] in
   let is_version_2 = f.need "format" (one_of "the format of a certificate" formats) in
-  let version = { newer = (fun read v -> if is_version_2 then read v else Json.fail v "this is a field of version 2") } in
+  let newer read value = if is_version_2 then read value else Json.fail value "this is a field of version 2" in
+  let version = { newer } in
   let perfect = f.may "perfect" (version.newer flag) = Some true in
   let kind = f.may "deviations" (version.newer (one_of "markov, states, history or swap" kinds)) in
   { is_version_2; game = f.need "game" Json.text; profiles = f.need "profiles" Json.text;

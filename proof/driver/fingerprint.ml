@@ -12,7 +12,9 @@ let natural x n =
   List.fold_left word (count x digits) (List.init digits (fun k -> Z.to_int64 (Z.signed_extract n (64 * k) 64)))
 
 let rational x q = natural (natural (flag x (Q.sign q < 0)) (Z.abs (Q.num q))) (Q.den q)
-let distribution x d = List.fold_left (fun x (state, chance) -> rational (count x state) chance) (count x (List.length d)) d
+
+let distribution x d =
+  List.fold_left (fun x (state, chance) -> rational (count x state) chance) (count x (List.length d)) d
 
 let rec table leaf x = function
   | Checker.Cell entry -> leaf (count x 0) entry
@@ -54,6 +56,7 @@ let rule (states : Game_file.state array) x plays =
 let of_list (game : Game_file.t) profiles =
   let profile x (profile : List_file.profile) =
     let add (x, step) plays = (rule game.layers.(Game_file.layer game step) x plays, step + 1) in
-    fst (List.fold_left add (count (rational x profile.weight) (Array.length profile.layers), 0) (List_file.rules profile))
+    let x = count (rational x profile.weight) (Array.length profile.layers) in
+    fst (List.fold_left add (x, 0) (List_file.rules profile))
   in
   Printf.sprintf "%016Lx" (List.fold_left profile 0L profiles)

@@ -106,7 +106,8 @@ let read reading text =
   check_format [ "gapcert-game/1" ] (field "format");
   Option.iter (fun name -> ignore (Json.text name)) (field "name");
   let players, usual = List.split (List.mapi player (Json.items (Json.required root field "players"))) in
-  if players = [] || List.length players > most_players then Json.fail root "expected from 1 to %d players" most_players;
+  if players = [] || List.length players > most_players then
+    Json.fail root "expected from 1 to %d players" most_players;
   if List.compare_lengths (List.sort_uniq compare players) players < 0 then Json.fail root "two players have one name";
   let listed, horizon =
     match (field "layers", field "states", field "horizon") with

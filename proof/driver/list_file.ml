@@ -181,7 +181,9 @@ let to_checker (game : Game_file.t) profiles : Checker.profile list =
     let rule step =
       match (Numbers.find layers step, tail) with
       | Some rule, _ | None, Some rule -> rule
-      | None, None -> Option.fold ~none:[||] ~some:Lazy.force (Numbers.find uniform (if game.stationary then Z.zero else step))
+      | None, None ->
+          let layer = if game.stationary then Z.zero else step in
+          Option.fold ~none:[||] ~some:Lazy.force (Numbers.find uniform layer)
     in
     { weight = Numbers.to_checker profile.weight; listed = Z.of_int (Array.length layers);
       rule = (fun step s -> Option.value (Numbers.find (rule step) s) ~default:(Checker.Rows [])) }

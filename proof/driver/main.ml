@@ -51,7 +51,8 @@ let rec parse options words =
       let first, rest = argument flag "a whole number" count rest in
       parse { options with first = Some first } rest
   | ("--deviations" as flag) :: rest ->
-      let kind, rest = argument flag "markov, states, history or swap" (Fun.flip List.assoc_opt Certificate_file.kinds) rest in
+      let known word = List.assoc_opt word Certificate_file.kinds in
+      let kind, rest = argument flag "markov, states, history or swap" known rest in
       parse { options with deviations = Some kind } rest
   | flag :: _ when String.starts_with ~prefix:"--" flag -> finish 2 "unknown flag %s\n%s" (Json.quoted flag) usage
   | path :: rest -> parse { options with paths = path :: options.paths } rest
@@ -79,7 +80,8 @@ let load_list options game path =
 (* The part of the rule `header` that no proof rests on. *)
 let check_header game profiles (certificate : Certificate_file.t) =
   let compare what claimed found =
-    if claimed <> found then finish 1 "invalid: rule `header`: the certificate is for another %s than this one, %s" what found
+    if claimed <> found then
+      finish 1 "invalid: rule `header`: the certificate is for another %s than this one, %s" what found
   in
   compare "game" certificate.game (Fingerprint.of_game ~in_parts:certificate.is_version_2 game);
   compare "list" certificate.profiles (Fingerprint.of_list game profiles);
@@ -87,7 +89,8 @@ let check_header game profiles (certificate : Certificate_file.t) =
     finish 1 "invalid: rule `header`: correlated play needs a certificate of version 2"
 
 let settle epsilon (proofs : Checker.player_proof list) =
-  let exceeds bound = List.exists (fun (proof : Checker.player_proof) -> Q.gt (Numbers.of_checker (bound proof.its_claim)) epsilon) proofs in
+  let claims = List.map (fun (proof : Checker.player_proof) -> proof.its_claim) proofs in
+  let exceeds bound = List.exists (fun claim -> Q.gt (Numbers.of_checker (bound claim)) epsilon) claims in
   let text = Q.to_string epsilon in
   if exceeds (fun claim -> claim.lower) then finish 1 "refuted: the gap exceeds %s" text
   else if exceeds (fun claim -> claim.upper) then finish 3 "undecided: the bounds do not settle %s" text
@@ -112,7 +115,8 @@ let run options game_path list_path path =
       let horizon = Option.fold ~none:"infinite" ~some:string_of_int game.horizon in
       let read =
         Printf.sprintf "valid: players %d, horizon %s, profiles %d, repaired rows %d, filled rows %d\nproved, of %s:"
-          (List.length game.players) horizon (List.length profiles) reading.repaired reading.filled (Report.question question)
+          (List.length game.players) horizon (List.length profiles) reading.repaired reading.filled
+          (Report.question question)
       in
       let statement = String.concat "\n" (read :: List.map2 (Report.player game) game.players content.proofs) in
       (match options.epsilon with
@@ -121,7 +125,9 @@ let run options game_path list_path path =
 
 let () =
   Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 20; space_overhead = 200 };
-  let none = { paths = []; epsilon = None; first = None; deviations = None; perfect = false; redraw = false; tightest = false } in
+  let none =
+    { paths = []; epsilon = None; first = None; deviations = None; perfect = false; redraw = false; tightest = false }
+  in
   let code, text =
     try
       match parse none (List.tl (Array.to_list Sys.argv)) with

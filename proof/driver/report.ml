@@ -25,17 +25,21 @@ let number round (q : Checker.q) =
     let text = Z.to_string (Z.abs scaled) in
     let text = String.make (max 0 (places + 1 - String.length text)) '0' ^ text in
     let point = String.length text - places in
-    Printf.sprintf "%s%s.%s" (if Z.sign scaled < 0 then "-" else "") (String.sub text 0 point) (String.sub text point places)
+    let sign = if Z.sign scaled < 0 then "-" else "" in
+    Printf.sprintf "%s%s.%s" sign (String.sub text 0 point) (String.sub text point places)
 
 let player (game : Game_file.t) name (proof : Checker.player_proof) =
   let claim = proof.its_claim in
-  let edge side = Numbers.to_checker (side (Numbers.of_checker claim.claimed_value) (Numbers.of_checker claim.value_error)) in
-  let low = number Z.fdiv (edge Q.sub) and high = number Z.cdiv (edge Q.add) in
+  let value = Numbers.of_checker claim.claimed_value and error = Numbers.of_checker claim.value_error in
+  let low = number Z.fdiv (Numbers.to_checker (Q.sub value error)) in
+  let high = number Z.cdiv (Numbers.to_checker (Q.add value error)) in
   let start (step, state) =
     let step = Z.to_int step in
-    Printf.sprintf " from step %d, state %s" (step + 1) (Json.quoted game.names.(Game_file.layer game step).order.(Z.to_int state))
+    let names = game.names.(Game_file.layer game step).order in
+    Printf.sprintf " from step %d, state %s" (step + 1) (Json.quoted names.(Z.to_int state))
   in
-  Printf.sprintf "%s: the value is %s; no deviation gains more than %s; some deviation gains at least %s%s" (Json.quoted name)
+  Printf.sprintf "%s: the value is %s; no deviation gains more than %s; some deviation gains at least %s%s"
+    (Json.quoted name)
     (if low = high then low else Printf.sprintf "from %s to %s" low high)
     (number Z.cdiv claim.upper) (number Z.fdiv claim.lower) (Option.fold ~none:"" ~some:start claim.worst)
 

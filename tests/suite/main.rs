@@ -26,3 +26,4 @@ mod release;
 mod sandbox;
 mod size;
 mod undiscounted;
+mod verified;

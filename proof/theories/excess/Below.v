@@ -69,7 +69,8 @@ Section Below.
   Qed.
 
   (** Moves whose coefficients and worths are both rounded down. *)
-  Lemma later_at_least final n plan h x a w (k scale : Q) (coefficient : nat -> nat -> Q -> Q) (worth : nat -> nat -> Q) :
+  Lemma later_at_least final n plan h x a w (k scale : Q) (coefficient : nat -> nat -> Q -> Q) (worth : nat -> nat ->
+      Q) :
     0 <= final -> placed h x -> (a < options (site_at h x))%nat -> is_belief h w ->
     (forall b x' p, is_move h x a b x' p -> follows h = true -> placed (after h) x' -> 0 < p ->
        0 <= coefficient b x' p <= scale * (decay * p) /\
@@ -79,7 +80,8 @@ Section Below.
     intros Hfinal Hx Ha Hw H. unfold later_regret. rewrite !moves_scale. apply moves_le. intros b x' p Hmove.
     destruct (move_spec _ _ _ _ _ _ Hx Ha Hmove) as (? & Hx' & ?). destruct (H b x' p) as [? Hworth]; auto.
     specialize (Hworth (shift plan b x')).
-    pose proof (carried_nonneg h x b w _ Hx (proj1 Hmove) Hw (regret_belief final n (shift plan b x') _ _ Hfinal Hx')). nra.
+    pose proof (carried_nonneg h x b w _ Hx (proj1 Hmove) Hw (regret_belief final n (shift plan b x') _ _ Hfinal Hx')).
+    nra.
   Qed.
 
   Lemma later_nonneg final n plan h x a w : 0 <= final -> placed h x -> (a < options (site_at h x))%nat ->
@@ -100,7 +102,8 @@ Section Below.
 
   (** What is charged after [n] steps weighs less and less. With prompts, it is the sum over a state's
       prompts that shrinks. *)
-  Lemma final_fades final n : 0 <= final -> forall plan h x c, placed h x -> (c < classes h)%nat -> (last <= h + n)%nat ->
+  Lemma final_fades final n : 0 <= final -> forall plan h x c, placed h x -> (c < classes h)%nat ->
+    (last <= h + n)%nat ->
     regret final (S n) plan h x c <= regret 0 (S n) plan h x c + final * width * power decay n * share (site_at h x) c.
   Proof.
     intros Hfinal. pose proof decay_range. pose proof width_ge.
@@ -109,12 +112,15 @@ Section Below.
       rewrite expect_zero, (expect_ext _ _ _ _ _ (fun _ _ => final * 1)), expect_scale by (intros; ring).
       pose proof (share_width x _ c Hx Ha Hc). pose proof (share_range last x c Hx Hc).
       assert (0 <= final * (width * share (site_at last x) c)) by (apply Qmult_le_0_compat; nra).
-      assert (decay * (final * expect last x (pick last x plan) c (fun _ _ => 1)) <= decay * (final * (width * share (site_at last x) c)))
+      assert (decay * (final * expect last x (pick last x plan) c (fun _ _ => 1)) <=
+          decay * (final * (width * share (site_at last x) c)))
         by (apply decayed; nra). nra.
-    - remember (S n) as m. cbn [regret]. subst m. set (a := pick h x plan) in *. set (k := final * width * power decay n).
+    - remember (S n) as m. cbn [regret]. subst m. set (a := pick h x plan) in *.
+      set (k := final * width * power decay n).
       assert (0 <= k) by (apply Qmult_le_0_compat; [nra|now apply power_range]).
       assert (Hlater : expect h x a c (fun b x' => regret final (S n) (shift plan b x') (after h) x' (merge h c)) <=
-        expect h x a c (fun b x' => regret 0 (S n) (shift plan b x') (after h) x' (merge h c)) + k * share (site_at h x) c).
+        expect h x a c (fun b x' => regret 0 (S n) (shift plan b x') (after h) x' (merge h c)) + k * share (site_at h x)
+          c).
       { eapply Qle_trans; [apply expect_le; auto; intros; apply IH; auto using merge_lt; unfold after; lia|].
         rewrite expect_plus, expect_scale. fold k. pose proof (share_onward h x a c Hx Ha Hc). nra. }
       apply decayed in Hlater. cbn [power]. unfold k in Hlater. lra.
@@ -125,7 +131,8 @@ Section Below.
   Proof.
     intros Hfinal Hcases H. pose proof decay_range. pose proof width_ge.
     assert (Hnonneg : forall f, (forall x c, placed 0 x -> (c < classes 0)%nat -> 0 <= f x c) -> 0 <= at_starts f).
-    { intros f Hf. apply mean_nonneg. intros x p []%start_spec. split; [lra|]. apply dot_nonneg; auto. intros c _. apply prior_nonneg. }
+    { intros f Hf. apply mean_nonneg. intros x p []%start_spec. split; [lra|]. apply dot_nonneg; auto. intros c _.
+      apply prior_nonneg. }
     set (mass := at_starts (fun _ _ => 1)). assert (0 <= mass) by (apply Hnonneg; intros; lra).
     apply (nearly_from _ _ (S (N + last)) y (fun n => final * width * mass * power decay (pred n))).
     - intros e He. destruct Hcases as [E|]; [exists O; intros; rewrite E; lra|].
@@ -133,9 +140,11 @@ Section Below.
       + apply Qmult_le_0_compat; nra.
       + apply vanishes_power. lra.
       + exists (S M). intros. apply HM. lia.
-    - intros plans n _. enough (0 <= total_regret n plans) by lra. apply Hnonneg. intros. apply regret_nonneg; auto. lra.
+    - intros plans n _. enough (0 <= total_regret n plans) by lra. apply Hnonneg. intros. apply regret_nonneg; auto.
+      lra.
     - intros plans [|n] _ Hn; [lia|]. specialize (H (S n) plans ltac:(lia)). cbn [pred].
-      set (k := final * width * power decay n). assert (0 <= k) by (apply Qmult_le_0_compat; [nra|now apply power_range]).
+      set (k := final * width * power decay n).
+      assert (0 <= k) by (apply Qmult_le_0_compat; [nra|now apply power_range]).
       assert (E : total_regret (S n) plans + k * mass == at_starts (fun x c => regret 0 (S n) (plans x) 0 x c + k * 1)).
       { unfold total_regret, mass, at_starts. gather (mean starts). apply mean_ext. intros. now gather (dot 0 prior). }
       enough (y <= total_regret (S n) plans + k * mass) by (unfold k in *; lra).

@@ -51,7 +51,8 @@ Section Expand.
     match fuel, level with
     | _, [] => true
     | O, _ => false
-    | S fuel, _ => forallb (is_optimal margin) level && walk margin fuel (sort meeting_order (flat_map meetings_after level))
+    | S fuel, _ => forallb (is_optimal margin) level &&
+      walk margin fuel (sort meeting_order (flat_map meetings_after level))
     end.
 
   Definition expands : bool := walk margins (S last) (flat_map (fun o => meet (start_node g (fst o)) prior) starts).
@@ -64,17 +65,21 @@ Section Expand.
   Proof. easy. Qed.
 
   Definition unbeaten k n (w : nat -> Q) : Prop :=
-    (n < node_count g)%nat -> is_belief (step n) w -> at_least 0 k (step n) (place n) w (dot (step n) w (plan_excess g n)).
+    (n < node_count g)%nat -> is_belief (step n) w ->
+      at_least 0 k (step n) (place n) w (dot (step n) w (plan_excess g n)).
 
   Lemma meet_unbeaten k n w : (forall x, In x (meet n w) -> unbeaten k (fst x) (array 0 (snd x))) -> unbeaten k n w.
   Proof.
     intros H Hn Hw s. destruct (node_spec _ one_positive _ _ _ Haccepted n Hn) as [Hx _].
-    pose proof (at_least_zero 0 k _ _ w (Qle_refl 0) Hx Hw s) as Hzero. unfold meet in H. set (mass := dot _ w (fun _ => 1)) in *.
+    pose proof (at_least_zero 0 k _ _ w (Qle_refl 0) Hx Hw s) as Hzero. unfold meet in H.
+    set (mass := dot _ w (fun _ => 1)) in *.
     destruct (has_excess n) eqn:Hexcess; [destruct (less_spec 0 mass) as [Hmass|Hmass]|].
     - specialize (H _ (or_introl eq_refl) Hn). cbn [fst snd] in H. set (w' := array 0 _) in H.
       assert (E : forall c, (c < classes (step n))%nat -> mass * w' c == w c).
-      { intros c Hc. unfold w'. forget. rewrite (nth_indep _ _ (Qred (w O / mass))) by (unfold below; now rewrite map_length, seq_length).
-        rewrite (map_nth (fun c => Qred (w c / mass))), Qred_correct. unfold below. rewrite seq_nth by auto. now apply unit_cancels. }
+      { intros c Hc. unfold w'. forget.
+        rewrite (nth_indep _ _ (Qred (w O / mass))) by (unfold below; now rewrite map_length, seq_length).
+        rewrite (map_nth (fun c => Qred (w c / mass))), Qred_correct. unfold below. rewrite seq_nth by auto.
+        now apply unit_cancels. }
       assert (Edot : forall f, dot (step n) w f == mass * dot (step n) w' f).
       { intros f. unfold dot. rewrite <- (linear_scale (sum _)). apply sum_below_ext. intros c <-%E. ring. }
       rewrite !Edot. apply Qmult_le_l, H; auto. intros c Hc. specialize (E c Hc). specialize (Hw c Hc). nra.
@@ -95,31 +100,41 @@ Section Expand.
     pose proof (pick_lt _ _ s Hx) as Ha. set (a := pick _ _ s) in *. reflect. specialize (Hoptimal a Ha). reflect.
     set (onward b x' c := match child (node_at g n) b x' with Some n' => plan_excess g n' c | None => 0 end).
     rewrite (linear_ext (dot _ w) _ (fun c => advantage (step n) (place n) a c +
-      decay * expect (step n) (place n) a c (fun b x' => onward b x' (merge (step n) c)) - plan_excess g n c)) in Hoptimal
+      decay * expect (step n) (place n) a c (fun b x' => onward b x' (merge (step n) c)) - plan_excess g n c)) in
+        Hoptimal
       by (intros; unfold margins, after_action; forget; now rewrite !Qred_correct).
     rewrite (linear_minus (dot _ w)), (linear_plus (dot _ w)), (linear_scale (dot _ w)), dot_expect in Hoptimal.
-    match type of Hoptimal with _ <= _ + ?later - _ => enough (later <= later_regret 0 k s (step n) (place n) a w) by lra end.
-    rewrite moves_scale. apply moves_le. intros b x' q Hmove. destruct (move_spec _ _ _ _ _ _ Hx Ha Hmove) as (_ & Hx' & ?).
+    match type of Hoptimal with _ <= _ + ?later - _ => enough (later <= later_regret 0 k s (step n) (place n) a w)
+      by lra end.
+    rewrite moves_scale. apply moves_le. intros b x' q Hmove.
+    destruct (move_spec _ _ _ _ _ _ Hx Ha Hmove) as (_ & Hx' & ?).
     pose proof decay_range. assert (0 <= decay * q) by nra.
-    enough (carried (step n) (place n) b w (onward b x') <= carried (step n) (place n) b w (regret 0 k (shift s b x') (after (step n)) x')) by nra.
+    enough (carried (step n) (place n) b w (onward b x') <= carried (step n) (place n) b w
+        (regret 0 k (shift s b x') (after (step n)) x')) by nra.
     unfold onward. destruct (child (node_at g n) b x') as [n'|] eqn:E.
-    - apply (child_edge _ one_positive _ _ _ Haccepted) in E as (e & He & <- & <- & <-). destruct (Hedges e He) as (_ & Hb & Hn' & Eh & Ex).
+    - apply (child_edge _ one_positive _ _ _ Haccepted) in E as (e & He & <- & <- & <-).
+      destruct (Hedges e He) as (_ & Hb & Hn' & Eh & Ex).
       set (term c := w c * likelihood (site_of (node_at g n)) (edge_signal e) c).
       assert (Hchild : unbeaten k (edge_node e) (merge_terms (step n) term)).
       { apply meet_unbeaten. intros z Hz. apply (IH _ Hrest); [lia|]. apply in_sort; [apply meeting_order_eq|].
         apply in_flat_map. exists (n, weights). split; auto. apply in_flat_map. eauto. }
       specialize (Hchild Hn'). rewrite Eh, Ex in Hchild.
-      assert (Ecarried : forall f, carried (step n) (place n) (edge_signal e) w f == dot (after (step n)) (merge_terms (step n) term) f).
+      assert (Ecarried : forall f, carried (step n) (place n) (edge_signal e) w f ==
+          dot (after (step n)) (merge_terms (step n) term) f).
       { intros. rewrite merge_terms_dot. apply sum_ext. intros. unfold term, site_of. ring. }
-      rewrite !Ecarried. apply Hchild, merge_terms_belief. intros c Hc. apply Qmult_le_0_compat; auto. now apply likelihood_nonneg.
-    - unfold carried at 1, dot. rewrite sum_zero by (intros; ring). apply carried_nonneg; auto; [apply Hmove|]. now apply regret_belief.
+      rewrite !Ecarried. apply Hchild, merge_terms_belief. intros c Hc. apply Qmult_le_0_compat; auto.
+      now apply likelihood_nonneg.
+    - unfold carried at 1, dot. rewrite sum_zero by (intros; ring). apply carried_nonneg; auto; [apply Hmove|].
+      now apply regret_belief.
   Qed.
 
   Theorem expand_sound : expands = true -> bounds_below (plan_bound Exactly g).
   Proof.
-    intros H. apply (bounds_below_le (at_starts (fun x => plan_excess g (start_node g x)))); [|unfold plan_bound; simpl; lra].
+    intros H.
+    apply (bounds_below_le (at_starts (fun x => plan_excess g (start_node g x)))); [|unfold plan_bound; simpl; lra].
     apply (below_by_starts 0 (S last)); [easy|now left|]. intros k x q Hk Hx _.
-    destruct (plan_facts _ one_positive _ _ _ Haccepted) as (_ & Hstart & _). destruct (Hstart x q Hx) as (Hn & Eh & Ex).
+    destruct (plan_facts _ one_positive _ _ _ Haccepted) as (_ & Hstart & _).
+    destruct (Hstart x q Hx) as (Hn & Eh & Ex).
     assert (Hunbeaten : unbeaten k (start_node g x) prior).
     { apply meet_unbeaten. intros z Hz. apply (walk_sound _ _ H); auto. apply in_flat_map. now exists (x, q). }
     specialize (Hunbeaten Hn). rewrite Eh, Ex in Hunbeaten. apply Hunbeaten. intros c _. apply prior_nonneg.

@@ -50,7 +50,8 @@ Section Lattice.
 
   Hypotheses (Hzero : level O == 0) (Hlevel : forall i, 0 <= level i).
 
-  Lemma last_passing_passes test fuel : forall low high, test low = true -> test (last_passing test fuel low high) = true.
+  Lemma last_passing_passes test fuel : forall low high, test low = true -> test (last_passing test fuel low high) =
+    true.
   Proof.
     induction fuel; intros low high H; simpl; auto. destruct (_ <=? _); auto. destruct (test (Nat.div2 _)) eqn:E; auto.
   Qed.
@@ -61,11 +62,13 @@ Section Lattice.
   Proof.
     intros Hv Htotal Hraised Hrest i.
     assert (Hi : level i * m <= top * v).
-    { apply at_most_true, (last_passing_passes (fun i => at_most (level i * m) (top * v))), at_most_true. rewrite Hzero. unfold top. lra. }
+    { apply at_most_true, (last_passing_passes (fun i => at_most (level i * m) (top * v))), at_most_true. rewrite Hzero.
+      unfold top. lra. }
     pose proof (Hlevel i). set (step := level (S i) - level i). destruct (Qlt_le_dec 0 step) as [Hstep|]; [|nra].
     apply Q.max_le_iff in Hrest as [|Hrest]; [nra|]. apply Q.min_glb_r in Hrest. fold i in Hrest.
     change (raised <= floor ((top * v - level i * m) / step)) in Hrest.
-    destruct (floor_spec ((top * v - level i * m) / step)) as [? _]. pose proof (unit_cancels step (top * v - level i * m) Hstep). nra.
+    destruct (floor_spec ((top * v - level i * m) / step)) as [? _].
+    pose proof (unit_cancels step (top * v - level i * m) Hstep). nra.
   Qed.
 
   Lemma corners_from_spec cells c fuel : (c < length cells)%nat -> forall threshold, 0 <= threshold ->
@@ -78,13 +81,17 @@ Section Lattice.
     induction fuel as [|fuel IH]; intros threshold Hthreshold; simpl; [|destruct (less_spec 0 threshold)];
       try (split; [easy|]; exists 0, 0; rewrite sum_nil; repeat split; lra).
     set (next := greatest _ snd). assert (Hnext : 0 <= next <= threshold).
-    { split; [apply greatest_nonneg|]. unfold next. edestruct (@greatest_cases (nat * Q)) as [->|(x & [_ ?%less_true]%filter_In & ->)]; lra. }
+    { split; [apply greatest_nonneg|]. unfold next.
+      edestruct (@greatest_cases (nat * Q)) as [->|(x & [_ ?%less_true]%filter_In & ->)]; lra. }
     destruct (IH next (proj1 Hnext)) as (Hpositive & total & raised & ? & ? & ? & Esum).
     split; [intros x [<-|?]; auto; simpl; lra|].
-    assert (Epoint : nth c (map (fun c => if less (snd c) threshold then fst c else S (fst c)) cells) O = if less r threshold then i else S i).
-    { set (f x := if less _ threshold then _ else _). rewrite (nth_indep _ _ (f (O, 0))), map_nth, E by now rewrite map_length. easy. }
+    assert (Epoint : nth c (map (fun c => if less (snd c) threshold then fst c else S (fst c)) cells) O =
+        if less r threshold then i else S i).
+    { set (f x := if less _ threshold then _ else _).
+      rewrite (nth_indep _ _ (f (O, 0))), map_nth, E by now rewrite map_length. easy. }
     exists (threshold - next + total), (if less r threshold then raised else threshold - next + raised).
-    rewrite sum_cons, Esum. unfold lattice_belief. cbn [fst snd]. rewrite Epoint. destruct (less_spec r threshold); repeat split; lra.
+    rewrite sum_cons, Esum. unfold lattice_belief. cbn [fst snd]. rewrite Epoint.
+    destruct (less_spec r threshold); repeat split; lra.
   Qed.
 
   (** The corners are a mix under the belief. *)
@@ -95,15 +102,19 @@ Section Lattice.
     intros Hcount Hv. unfold corners. set (m := greatest _ v). set (cells := map _ (below count)).
     assert (Hlength : length cells = count) by (unfold cells, below; now rewrite map_length, seq_length).
     assert (Hm : greatest cells snd <= m).
-    { destruct (greatest_cases cells snd) as [->|(x & (c & <- & _)%in_map_iff & ->)]; [apply greatest_nonneg|apply Q.le_min_l]. }
-    pose proof (fun c Hc => corners_from_spec cells c count Hc _ (greatest_nonneg cells snd)) as H. rewrite Hlength in H.
+    { destruct (greatest_cases cells snd) as [->|(x & (c & <- & _)%in_map_iff & ->)];
+          [apply greatest_nonneg|apply Q.le_min_l]. }
+    pose proof (fun c Hc => corners_from_spec cells c count Hc _ (greatest_nonneg cells snd)) as H.
+    rewrite Hlength in H.
     destruct (corners_from cells count _) as [|first rest]; (split; [easy|split]).
     - intros x [<-|[]]. apply Qle_refl.
     - intros c ?%Hv. rewrite sum_one. unfold top. simpl. lra.
     - specialize (H O Hcount). destruct (nth 0 cells _). apply H.
     - intros c Hc. specialize (H c Hc). replace (nth c cells (O, 0)) with (cell m (v c)) in H.
-      + rewrite (surjective_pairing (cell m (v c))) in H. destruct H as (_ & total & raised & ? & ? & ? & ->). apply cell_under; auto; lra.
-      + rewrite (nth_indep _ _ (cell m (v O))) by lia. unfold cells. rewrite (map_nth (fun c => cell m (v c))). unfold below. now rewrite seq_nth.
+      + rewrite (surjective_pairing (cell m (v c))) in H. destruct H as (_ & total & raised & ? & ? & ? & ->).
+        apply cell_under; auto; lra.
+      + rewrite (nth_indep _ _ (cell m (v O))) by lia. unfold cells. rewrite (map_nth (fun c => cell m (v c))).
+        unfold below. now rewrite seq_nth.
   Qed.
 End Lattice.
 

@@ -173,7 +173,8 @@ Section Plan.
       destruct (raise_spec rounded) as [_ ?]; enough (decay * true_ <= rounded) by nra end.
     unfold expect. rewrite !moves_scale. apply moves_le. intros b x' p Hmove.
     destruct (move_spec _ _ _ _ _ _ Hx Ha Hmove) as (_ & _ & ?). pose proof decay_range.
-    set (y := match child v b x' with Some _ => _ | None => 0 end). assert (0 <= y) by (unfold y; destruct (child v b x'); auto; lra).
+    set (y := match child v b x' with Some _ => _ | None => 0 end).
+    assert (0 <= y) by (unfold y; destruct (child v b x'); auto; lra).
     pose proof (likelihood_nonneg h x b c Hx (proj1 Hmove) Hc). set (q := likelihood _ b c) in *.
     destruct (less_spec 0 q); [|setoid_replace q with 0; lra].
     destruct (bits_spec q) as [_ ?], (raise_spec (sure * (decay * p))) as [_ ?]. assert (0 <= decay * p) by nra.
@@ -182,7 +183,8 @@ Section Plan.
   Qed.
 
   Lemma after_action_ext later later' v a c :
-    (forall b x' n c, child v b x' = Some n -> later n c = later' n c) -> after_action later v a c == after_action later' v a c.
+    (forall b x' n c, child v b x' = Some n -> later n c = later' n c) -> after_action later v a c ==
+      after_action later' v a c.
   Proof.
     intros H. unfold after_action, expect, over_moves.
     assert (Hsum : forall A (l : list A) f g, (forall x, f x = g x) -> sum l f = sum l g).
@@ -208,14 +210,17 @@ Section Plan.
     reaches g = reaching count at_ (map (fun o => start_node g (fst o)) starts) /\
     plan_excess g = excesses count at_ (reaches g) /\
     forall n c, (n < count)%nat -> (c < classes (step n))%nat -> reaches g (n, c) = true ->
-      knows_rightly n (at_ n) c = true /\ has_successors n (at_ n) c = true /\ keeps_claim (plan_excess g) n (at_ n) c = true.
+      knows_rightly n (at_ n) c = true /\ has_successors n (at_ n) c = true /\ keeps_claim (plan_excess g) n (at_ n) c =
+        true.
   Proof.
     pose proof Haccepted as H. unfold check_plan in H. passed H as Hnodes. passed H as Hstart. passed H as Hmarkov.
     passed H as Hknown. passed H as Hsuccessor. passed H as Hcycle. unfold node_is. injection H as <-. cbn.
     split; [now reflect|]. split; [|split; [now intros ->|]].
-    - apply andb_prop in Hstart as [_ Hstart]. rewrite forallb_forall in Hstart. intros x q H%Hstart. unfold is_node in H. now reflect.
+    - apply andb_prop in Hstart as [_ Hstart]. rewrite forallb_forall in Hstart. intros x q H%Hstart.
+      unfold is_node in H. now reflect.
     - do 2 (split; auto). intros n c Hn Hc Hreach. unfold wherever in *. rewrite all_below_true in *.
-      specialize (Hknown n Hn). specialize (Hsuccessor n Hn). specialize (Hcycle n Hn). cbv zeta in *. rewrite all_below_true in *.
+      specialize (Hknown n Hn). specialize (Hsuccessor n Hn). specialize (Hcycle n Hn). cbv zeta in *.
+      rewrite all_below_true in *.
       specialize (Hknown c Hc). specialize (Hsuccessor c Hc). specialize (Hcycle c Hc). now rewrite Hreach in *.
   Qed.
 
@@ -223,7 +228,8 @@ Section Plan.
     ((exists a, node_action (at_ n) = Some a /\ node_known (at_ n) = None /\ (a < options (site_of (at_ n)))%nat) \/
      exists c, node_known (at_ n) = Some c) /\
     forall e, In e (node_edges (at_ n)) ->
-      follows (step n) = true /\ (edge_signal e < signals (site_of (at_ n)))%nat /\ node_is (edge_node e) (after (step n)) (edge_place e).
+      follows (step n) = true /\ (edge_signal e < signals (site_of (at_ n)))%nat /\
+        node_is (edge_node e) (after (step n)) (edge_place e).
   Proof.
     intros H%plan_facts. unfold node_fits in H. apply andb_prop in H as [H Hedges]. reflect. split; [|split].
     - split; auto using is_place_spec.
@@ -234,7 +240,8 @@ Section Plan.
   Lemma child_edge v b x' n : child v b x' = Some n ->
     exists e, In e (node_edges v) /\ edge_signal e = b /\ edge_place e = x' /\ edge_node e = n.
   Proof.
-    unfold child. destruct (find _ _) as [e|] eqn:E; [|easy]. intros [= <-]. apply find_some in E as [? ?]. reflect. eauto.
+    unfold child. destruct (find _ _) as [e|] eqn:E; [|easy]. intros [= <-]. apply find_some in E as [? ?]. reflect.
+    eauto.
   Qed.
 
   Lemma child_spec n b x' n' : (n < count)%nat -> child (at_ n) b x' = Some n' ->
@@ -245,7 +252,8 @@ Section Plan.
     if is_tail (step n) then whole (nth c (node_excess (at_ n)) 0%N) else
     match node_action (at_ n) with
     | Some a => if reaches g (n, c)
-                then Qmax 0 (after_action (backward (S last) (fun _ _ => 0) (excess_at count at_ (reaches g)) (S (step n))) (at_ n) a c) else 0
+                then Qmax 0 (after_action (backward (S last) (fun _ _ => 0) (excess_at count at_ (reaches g))
+                    (S (step n))) (at_ n) a c) else 0
     | None => 0
     end.
   Proof.
@@ -279,7 +287,8 @@ Section Plan.
       (forall k c, (c < classes (step n))%nat -> reaches g (n, c) = true -> regret 0 k s (step n) (place n) c <= 0) \/
       node_action (at_ n) = Some (s []) /\ forall b x' n', child (at_ n) b x' = Some n' -> plays (shift s b x') n'.
 
-    Lemma played_regret k : forall s n c, (n < count)%nat -> plays s n -> (c < classes (step n))%nat -> reaches g (n, c) = true ->
+    Lemma played_regret k : forall s n c, (n < count)%nat -> plays s n -> (c < classes (step n))%nat ->
+      reaches g (n, c) = true ->
       regret 0 k s (step n) (place n) c <= unit_of m * plan_excess g n c.
     Proof.
       induction k as [|k IH]; intros s n c Hn Hs Hc Hreach; pose proof (excess_nonneg n c Hn); [simpl; nra|].
@@ -292,24 +301,29 @@ Section Plan.
       rewrite (after_action_ext _ later) by (unfold later; now intros b x' n' c' (_ & ->%Nat.ltb_lt & _)%child_spec).
       eapply Qle_trans; [|apply after_action_covers; auto].
       2: { intros n' c'. unfold later. destruct (Nat.ltb_spec n' count); [now apply excess_nonneg|lra]. }
-      simpl. rewrite pick_id by auto. apply Qplus_le_r, decayed, expect_le; auto. intros b x' q [Hb Hmove] _ Hq%less_true.
+      simpl. rewrite pick_id by auto. apply Qplus_le_r, decayed, expect_le; auto.
+      intros b x' q [Hb Hmove] _ Hq%less_true.
       destruct (Hrules n c Hn Hc Hreach) as (_ & Hsuccessor & _). unfold has_successors, site_of in Hsuccessor.
       rewrite Ha, all_below_true in Hsuccessor. specialize (Hsuccessor b Hb). rewrite Hq, forallb_forall in Hsuccessor.
       apply Hsuccessor in Hmove. simpl in Hmove. destruct (child (at_ n) b x') as [n'|] eqn:E; [|easy].
       destruct (child_spec _ _ _ _ Hn E) as (_ & Hn' & Eh & Ex). unfold later. rewrite (proj2 (Nat.ltb_lt _ _) Hn').
       specialize (IH (shift s b x') n' (merge (step n) c) Hn'). rewrite Eh, Ex in IH. apply IH; auto using merge_lt.
-      rewrite Ereach in *. eapply (proj2 (closure_spec _ _ _)); [apply Hreach|]. apply child_edge in E as (e & ? & <- & _ & <-).
+      rewrite Ereach in *. eapply (proj2 (closure_spec _ _ _)); [apply Hreach|].
+      apply child_edge in E as (e & ? & <- & _ & <-).
       now apply (in_map (fun e => (edge_node e, _))), filter_In.
     Qed.
 
-    Lemma played_attains plans : (forall x q, In (x, q) starts -> plays (plans x) (start_node g x)) -> attains plans (plan_bound g).
+    Lemma played_attains plans : (forall x q, In (x, q) starts -> plays (plans x) (start_node g x)) ->
+      attains plans (plan_bound g).
     Proof.
       intros H k. apply Qle_trans with (at_starts (fun x c => unit_of m * plan_excess g (start_node g x) c)).
       - apply at_starts_le. intros x q c Hx _ Hc. destruct plan_facts as (_ & Hstart & _ & Ereach & _).
         destruct (Hstart x q Hx) as (Hn & Eh & Ex). pose proof (played_regret k (plans x) _ c Hn (H x q Hx)) as Hregret.
-        rewrite Eh, Ex in Hregret. apply Hregret; auto. rewrite Ereach. apply closure_spec, in_prod; [|now apply in_below].
+        rewrite Eh, Ex in Hregret. apply Hregret; auto. rewrite Ereach.
+        apply closure_spec, in_prod; [|now apply in_below].
         apply (in_map (fun o => start_node g (fst o)) _ _ Hx).
-      - unfold plan_bound, at_starts. gather (mean starts). apply Qle_lteq. right. apply mean_ext. intros. apply (linear_scale (dot _ _)).
+      - unfold plan_bound, at_starts. gather (mean starts). apply Qle_lteq. right. apply mean_ext. intros.
+        apply (linear_scale (dot _ _)).
     Qed.
   End Playing.
 
@@ -326,7 +340,8 @@ Section Plan.
     intros s n Hn Hs. destruct (node_spec n Hn) as (Hx & [(a & Ha & Hknown & _)|[known E]] & _).
     - right. split; [rewrite Hs; simpl; now rewrite Hknown, Ha|].
       intros b x' n' E seen. unfold shift. rewrite Hs. simpl. now rewrite Hknown, E.
-    - left. intros k c Hc Hreach. rewrite (regret_ext _ _ _ (informed (step n) (place n) c)); [now apply informed_regret|].
+    - left. intros k c Hc Hreach.
+      rewrite (regret_ext _ _ _ (informed (step n) (place n) c)); [now apply informed_regret|].
       intros seen. rewrite Hs, (known_only n c known) by auto. destruct seen; cbn [follow]; now rewrite E.
   Qed.
 
@@ -341,9 +356,11 @@ Section Plan.
     apply (played_attains (fun s n => s = by_place (markov_policy g) (step n) (place n))).
     - intros s n Hn ->. destruct (node_spec n Hn) as (Hx & Hcases & _).
       destruct (Nat.leb_spec (classes (step n)) 1) as [|Hmany]; [left; auto|right].
-      unfold is_markov in Hunique. rewrite all_below_true in Hunique. apply Hunique in Hn as Hown. apply andb_prop in Hown as [Hown Hknown].
+      unfold is_markov in Hunique. rewrite all_below_true in Hunique. apply Hunique in Hn as Hown.
+      apply andb_prop in Hown as [Hown Hknown].
       split; [|now intros b x' n' (_ & _ & -> & ->)%child_spec].
-      simpl. unfold markov_policy. rewrite (proj2 (Nat.leb_gt _ _) Hmany). destruct (node_by_place _ _ _); [|easy]. reflect. subst.
+      simpl. unfold markov_policy. rewrite (proj2 (Nat.leb_gt _ _) Hmany). destruct (node_by_place _ _ _); [|easy].
+      reflect. subst.
       destruct Hcases as [(a & -> & _)|[c E]]; auto. rewrite E in Hknown. simpl in Hknown. reflect. lia.
     - now intros x q (_ & -> & ->)%Hstart.
   Qed.

@@ -77,7 +77,8 @@ Section Points.
   (** Z, the second term of S, by action. *)
   Definition futures (later : layer_bounds) h (pt : point) : nat -> Q :=
     let x := point_place pt in let w := belief h (point_belief pt) in
-    let best_mix b x' := greatest (filter (fun m => fst m =? b) (point_mixes pt)) (fun m => mix_worth later h x w b x' (snd m)) in
+    let best_mix b x' := greatest (filter (fun m => fst m =? b) (point_mixes pt)) (fun m =>
+        mix_worth later h x w b x' (snd m)) in
     memo (below (options (site_at h x))) (fun a =>
       floor (tick / scale * over_moves h x a (fun b x' p => bits (decay * p) * best_mix b x'))).
 
@@ -118,7 +119,8 @@ Section Points.
     require (is_empty tail_points || less decay 1) by RulePoints;
     require all_below (S last) step_fits by RulePoints;
     require all_below (S last) (fun h => forallb (mixes_fit h) (step_points (listed_at h))) &&
-            forallb (fun terms => mix_under 0 terms (fun c => scale * start_scale * prior c)) (start_mixes proof) by RuleMix;
+            forallb (fun terms => mix_under 0 terms (fun c => scale * start_scale * prior c)) (start_mixes proof)
+              by RuleMix;
     let found := all_bounds in
     require forallb (fun pt => at_most (claimed last pt) (one_step last pt (futures (found last) last pt))) tail_points
       by RuleCycle;
@@ -137,9 +139,12 @@ Section Points.
     mix_under h terms most = true -> is_belief h f -> (forall p, u * y p <= dot h (belief h p) f) ->
     u * worth terms y <= dot h most f.
   Proof.
-    intros [_ H]%andb_prop Hf Hy. apply Qle_trans with (sum terms (fun t => whole (snd t) * dot h (belief h (fst t)) f)).
-    - unfold worth. gather (sum terms). apply sum_le. intros t _. pose proof (whole_nonneg (snd t)). specialize (Hy (fst t)). nra.
-    - rewrite mix_dot. reflect. apply sum_below_le. intros c Hc. apply Qmult_le_compat_r; auto. now apply at_most_true, H.
+    intros [_ H]%andb_prop Hf Hy.
+    apply Qle_trans with (sum terms (fun t => whole (snd t) * dot h (belief h (fst t)) f)).
+    - unfold worth. gather (sum terms). apply sum_le. intros t _. pose proof (whole_nonneg (snd t)).
+      specialize (Hy (fst t)). nra.
+    - rewrite mix_dot. reflect. apply sum_below_le. intros c Hc. apply Qmult_le_compat_r; auto.
+      now apply at_most_true, H.
   Qed.
 
   Lemma dot_scaled h k w f : dot h (fun c => k * w c) f == k * dot h w f.
@@ -160,11 +165,14 @@ Section Points.
 
     Lemma beyond_dot n plan h x a w : dot h w (beyond n plan h x a) == later_regret final n plan h x a w.
     Proof.
-      unfold beyond. rewrite (linear_scale (dot h w)), (dot_expect h x a w (fun b x' => regret final n (shift plan b x') (after h) x')), moves_scale.
+      unfold beyond.
+      rewrite (linear_scale (dot h w)),
+        (dot_expect h x a w (fun b x' => regret final n (shift plan b x') (after h) x')), moves_scale.
       apply sum_ext. intros. apply sum_ext. intros. ring.
     Qed.
 
-    Lemma beyond_belief n plan h x a : placed h x -> (a < options (site_at h x))%nat -> is_belief h (beyond n plan h x a).
+    Lemma beyond_belief n plan h x a : placed h x -> (a < options (site_at h x))%nat ->
+      is_belief h (beyond n plan h x a).
     Proof.
       intros Hx Ha c Hc. apply Qmult_le_0_compat; [apply decay_range|]. rewrite <- (expect_zero h x a c) at 1.
       apply expect_le; auto. intros. apply regret_nonneg; auto using merge_lt.
@@ -182,7 +190,8 @@ Section Points.
                    sure * carried h x b w (regret final n plan (after h) x')) by (unfold sure, tick in *; nra).
            apply merge_terms_le; auto. intros c ?%Hw. destruct (bits_spec (likelihood (site_at h x) b c)). nra. }
       unfold mix_worth. destruct (is_ahead later); [|rewrite <- dot_scaled; apply worth_le; auto; intros; apply Hbound].
-      destruct (Hfuture eq_refl) as (k & -> & Hz). pose proof (pick_lt _ _ plan Hx') as Ha. set (a := pick _ _ plan) in *.
+      destruct (Hfuture eq_refl) as (k & -> & Hz). pose proof (pick_lt _ _ plan Hx') as Ha.
+      set (a := pick _ _ plan) in *.
       eapply Qle_trans; [apply Qmult_le_l, least_le, in_below, Ha; auto|]. cbv beta.
       rewrite regret_step, <- beyond_dot. fold a. rewrite Hunits.
       pose proof (worth_le _ _ _ _ _ Hunder (beyond_belief k plan _ _ a Hx' Ha) (fun p => Hz p plan a Ha)) as Hworth.
@@ -217,7 +226,8 @@ Section Points.
     Proof.
       intros x Hx Hfit Hlater plan. pose proof (pick_lt _ _ plan Hx) as Ha. rewrite regret_step.
       eapply Qle_trans; [apply Qmult_le_l, least_le, in_below, Ha; auto|]. cbv beta. rewrite Hunits.
-      pose proof (futures_le n later h pt plan _ Hx Ha Hfit Hlater). pose proof (units_dot u h x _ _ Hu Hx Ha (belief_is h (point_belief pt))).
+      pose proof (futures_le n later h pt plan _ Hx Ha Hfit Hlater).
+      pose proof (units_dot u h x _ _ Hu Hx Ha (belief_is h (point_belief pt))).
       subst x. lra.
     Qed.
 
@@ -226,7 +236,8 @@ Section Points.
          placed h x ->
          if is_tail h then at_least final n h x w (u * claimed h pt)
          else at_least final n h x w (u * one_step h pt (futures later h pt)) /\
-              forall plan a, (a < options (site_at h x))%nat -> u * futures later h pt a <= later_regret final (pred n) plan h x a w) ->
+              forall plan a, (a < options (site_at h x))%nat -> u * futures later h pt a <=
+                later_regret final (pred n) plan h x a w) ->
       (is_tail h = false -> n <> O) -> sound_bounds n h (bounds_at h later).
     Proof.
       intros H Hn x Hx. cbn [bounds_at bound future is_ahead]. split.
@@ -251,29 +262,36 @@ Section Points.
     (* After any number of steps, no claim is above what is charged for the rest. *)
     set (largest := greatest tail_points (fun pt => match point_excess pt with Some y => whole y | None => 0 end)).
     assert (Hfinal : 0 <= u * largest) by (apply Qmult_le_0_compat; [lra|apply greatest_nonneg]).
-    assert (Hstep : forall h, (h <= last)%nat -> all_bounds h = bounds_at h (all_bounds (S h))) by (intros; apply backward_step; lia).
+    assert (Hstep : forall h, (h <= last)%nat -> all_bounds h = bounds_at h (all_bounds (S h)))
+      by (intros; apply backward_step; lia).
     assert (Htail : endless = true -> forall n, sound_bounds (u * largest) n last (all_bounds last)).
     { intros E. assert (Hlast : is_tail last = true) by (unfold is_tail; now rewrite E, Nat.eqb_refl).
       assert (Epoints : tail_points = step_points (listed_at last)) by (unfold tail_points; now rewrite E).
       induction n as [|n IH]; rewrite (Hstep last) by auto; apply bounds_at_sound; auto; try congruence;
         intros pt Hpt x w Hx; rewrite Hlast; intros plan.
-      - change (regret _ 0 plan last x) with (fun _ : nat => u * largest). rewrite (linear_constant (dot last w)). rewrite <- Epoints in Hpt.
-        apply (greatest_ge _ (fun pt => match point_excess pt with Some y => whole y | None => 0 end)) in Hpt. fold largest in Hpt.
+      - change (regret _ 0 plan last x) with (fun _ : nat => u * largest). rewrite (linear_constant (dot last w)).
+        rewrite <- Epoints in Hpt.
+        apply (greatest_ge _ (fun pt => match point_excess pt with Some y => whole y | None => 0 end)) in Hpt.
+        fold largest in Hpt.
         assert (0 <= dot last w (fun _ => 1)) by (apply dot_nonneg; [apply belief_is|intros; lra]).
         unfold claimed. fold w. rewrite <- (Qmult_assoc u). apply Qmult_le_l; auto. now apply Qmult_le_compat_r.
       - eapply Qle_trans; [|apply (one_step_le _ Hfinal n (all_bounds last)); auto].
         + apply Qmult_le_l, at_most_true, Hcycle; auto. now rewrite Epoints.
         + now replace (after last) with last by (unfold after; lia). }
-    assert (Hsteps : forall h, (h <= S last)%nat -> (h <= last)%nat -> forall n, (last < h + n)%nat -> sound_bounds (u * largest) n h (all_bounds h)).
+    assert (Hsteps : forall h, (h <= S last)%nat -> (h <= last)%nat -> forall n, (last < h + n)%nat ->
+        sound_bounds (u * largest) n h (all_bounds h)).
     { refine (downward _ _ _ _); [lia|]. intros h _ IH Hh n Hn. destruct (is_tail h) eqn:E.
       { unfold is_tail in E. reflect. subst. auto. }
-      destruct n as [|n]; [lia|]. assert (Hlater : follows h = true -> sound_bounds (u * largest) n (after h) (all_bounds (S h))).
-      { intros Hfollows. assert (h < last)%nat by (unfold follows, is_tail in *; destruct endless; simpl in *; reflect; lia).
+      destruct n as [|n]; [lia|].
+      assert (Hlater : follows h = true -> sound_bounds (u * largest) n (after h) (all_bounds (S h))).
+      { intros Hfollows.
+        assert (h < last)%nat by (unfold follows, is_tail in *; destruct endless; simpl in *; reflect; lia).
         replace (after h) with (S h) by (unfold after; lia). apply IH; lia. }
       rewrite Hstep by auto. apply bounds_at_sound; auto. intros pt Hpt x w Hx. rewrite E.
       split; [apply one_step_le|intros; apply futures_le]; auto. }
     apply (below_by_starts (u * largest) (S last)); auto.
-    { apply orb_prop in Hdiscount as [?|?%less_true]; auto. left. unfold largest. destruct tail_points; [simpl; ring|easy]. }
+    { apply orb_prop in Hdiscount as [?|?%less_true]; auto. left. unfold largest.
+      destruct tail_points; [simpl; ring|easy]. }
     intros n x q Hn _ Hx plan. destruct (Hsteps O ltac:(lia) ltac:(lia) n Hn x Hx) as [Hbound _].
     assert (Hpositive : 0 < scale * start_scale) by (unfold start_scale; lra).
     match goal with |- _ * greatest ?l ?f <= _ => destruct (greatest_cases l f) as [->|(terms & Hin & ->)] end.

@@ -172,7 +172,8 @@ Section Problem.
 
   (** Only what can occur counts. *)
   Lemma expect_le h x a c f g : placed h x -> (a < options (site_at h x))%nat -> (c < classes h)%nat ->
-    (forall b x' p, is_move h x a b x' p -> placed (after h) x' -> 0 < likelihood (site_at h x) b c -> f b x' <= g b x') ->
+    (forall b x' p, is_move h x a b x' p -> placed (after h) x' -> 0 < likelihood (site_at h x) b c -> f b x' <= g b x')
+      ->
     expect h x a c f <= expect h x a c g.
   Proof.
     intros Hx Ha Hc H. apply moves_le. intros b x' p Hmove. destruct (move_spec _ _ _ _ _ _ Hx Ha Hmove) as (_ & ? & ?).
@@ -211,7 +212,8 @@ Section Problem.
     (forall b x', placed (after h) x' -> regret 0 n (shift plan b x') (after h) x' (merge h c) <= 0) ->
     regret 0 (S n) plan h x c <= 0.
   Proof.
-    intros Hx Hc E H. destruct (best_action_spec h x c Hx). simpl. rewrite pick_id, E by now rewrite E. pose proof decay_range.
+    intros Hx Hc E H. destruct (best_action_spec h x c Hx). simpl. rewrite pick_id, E by now rewrite E.
+    pose proof decay_range.
     match goal with |- _ + _ * ?later <= _ => enough (later <= expect h x (best_action h x c) c (fun _ _ => 0)) end.
     - rewrite expect_zero in *. nra.
     - apply expect_le; auto.

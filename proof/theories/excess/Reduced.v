@@ -20,7 +20,8 @@ Section Radix.
   Proof.
     intros [Hh Hs]. pose proof settled_le. destruct (same_phase h (phase h)) as [E _]; try (unfold live, phase; lia).
     assert (Hmax : forall f n k, (k < n)%nat -> (f k <= list_max (map f (below n)))%nat).
-    { intros f n k Hk%in_below. apply (proj1 (Forall_forall _ _) (proj1 (list_max_le _ _) (le_n _))). now apply in_map. }
+    { intros f n k Hk%in_below. apply (proj1 (Forall_forall _ _) (proj1 (list_max_le _ _) (le_n _))).
+      now apply in_map. }
     etransitivity; [|apply (Hmax _ _ (phase h)); unfold phase; lia]. cbv beta.
     unfold own_count at 1, counts, state_at. unfold size in *. rewrite E in *. now apply (Hmax (own_count (phase h))).
   Qed.
@@ -49,7 +50,8 @@ Section Reduced.
     if is_blind (its_kind rc) then blindfolded ro f h s r else watching ro f h s r.
 
   Definition same_way h s r a a' : bool :=
-    forallb (fun c => decides (distribution_eq_dec (onward h s (act ro a (corner c))) (onward h s (act ro a' (corner c)))))
+    forallb (fun c => decides (distribution_eq_dec (onward h s (act ro a (corner c)))
+        (onward h s (act ro a' (corner c)))))
             (near_boxes ro h s r).
 
   Definition site_for h s r : site :=
@@ -63,9 +65,11 @@ Section Reduced.
 
   Definition reduced : problem :=
     let steps := below (S last) in let all := memo steps places_at in
-    let by_place {V} (g : nat -> nat -> nat -> V) := memo steps (fun h => memo (all h) (fun x => g h (state_of x) (prompt_at x))) in
+    let by_place {V} (g : nat -> nat -> nat -> V) :=
+      memo steps (fun h => memo (all h) (fun x => g h (state_of x) (prompt_at x))) in
     {| decay := its_discount rc; places := all; classes := class_count f;
-       is_place := fun h x => (state_of x <? size h) && covered land (h, state_of x) && (prompt_at x <? prompts ro h (state_of x));
+       is_place := fun h x => (state_of x <? size h) && covered land (h, state_of x) &&
+         (prompt_at x <? prompts ro h (state_of x));
        merge := memo steps (fun h => memo (below (class_count f h)) (merged f h));
        site_at := by_place site_for;
        advantage := by_place (fun h s r =>
@@ -89,13 +93,19 @@ Section Reduced.
   Notation Hland := (recipe_land Hrc).
   #[local] Existing Instance reduced.
 
-  Lemma mean_spread h d g : mean (spread h d) g == mean d (fun s => sum (below (prompts ro h s)) (fun r => g (place s r))).
-  Proof. unfold spread. unfold mean. rewrite sum_flat_map. apply sum_ext. intros. now rewrite sum_map, <- (linear_scale (sum _)). Qed.
+  Lemma mean_spread h d g : mean (spread h d) g ==
+    mean d (fun s => sum (below (prompts ro h s)) (fun r => g (place s r))).
+  Proof.
+    unfold spread. unfold mean. rewrite sum_flat_map. apply sum_ext. intros.
+    now rewrite sum_map, <- (linear_scale (sum _)).
+  Qed.
 
-  Lemma in_spread h d x p : In (x, p) (spread h d) -> exists s r, x = place s r /\ In (s, p) d /\ (r < prompts ro h s)%nat.
+  Lemma in_spread h d x p : In (x, p) (spread h d) -> exists s r, x = place s r /\ In (s, p) d /\
+    (r < prompts ro h s)%nat.
   Proof. intros ([s q] & ? & (r & [= <- <-] & ?%in_below)%in_map_iff)%in_flat_map. eauto. Qed.
 
-  Lemma place_decodes h s r : spot h s -> (r < prompts ro h s)%nat -> state_of (place s r) = s /\ prompt_at (place s r) = r.
+  Lemma place_decodes h s r : spot h s -> (r < prompts ro h s)%nat -> state_of (place s r) = s /\
+    prompt_at (place s r) = r.
   Proof.
     intros here. pose proof (recipe_radix Hrc) as H. unfold place, state_of, prompt_at.
     destruct (its_kind rc); simpl; try lia. specialize (H eq_refl h s here). intros.
@@ -106,13 +116,15 @@ Section Reduced.
   Proof.
     unfold placed. simpl. forget. unfold places_at. rewrite in_flat_map. split.
     - intros (Hh & s & Hs%(states_inside _ Hland) & (r & <- & ?%in_below)%in_map_iff); eauto.
-    - intros (s & r & -> & Hs & ?%in_below). split; [apply Hs|]. exists s. split; [apply Hland; auto; apply Hs|now apply in_map].
+    - intros (s & r & -> & Hs & ?%in_below). split; [apply Hs|]. exists s.
+      split; [apply Hland; auto; apply Hs|now apply in_map].
   Qed.
 
   Lemma site_eq h s r : spot h s -> (r < prompts ro h s)%nat -> site_at h (place s r) = site_for h s r.
   Proof. intros here Hr. simpl. forget. now destruct (place_decodes h s r here Hr) as [-> ->]. Qed.
 
-  Lemma advantage_eq h s r a c : spot h s -> (r < prompts ro h s)%nat -> advantage h (place s r) a c = its_advantages rc h s r c a.
+  Lemma advantage_eq h s r a c : spot h s -> (r < prompts ro h s)%nat -> advantage h (place s r) a c =
+    its_advantages rc h s r c a.
   Proof. intros here Hr. simpl. forget. now destruct (place_decodes h s r here Hr) as [-> ->]. Qed.
 
   Lemma merge_eq h c : merge h c = merged f h c.
@@ -120,9 +132,11 @@ Section Reduced.
 
   (** What a deviator of the kind can make of the joint action. *)
   Definition may_see (g : joint -> nat -> Q) : Prop :=
-    if is_blind (its_kind rc) then forall j j' s', g j s' == g j' s' else ro = Unprompted -> forall s', ignores me (fun j => g j s').
+    if is_blind (its_kind rc) then forall j j' s', g j s' == g j' s' else ro = Unprompted -> forall s',
+      ignores me (fun j => g j s').
 
-  Lemma channel_sound h s r : spot h s -> (r < prompts ro h s)%nat -> sound_channel ro f h s r may_see (channel_at h s r).
+  Lemma channel_sound h s r : spot h s -> (r < prompts ro h s)%nat ->
+    sound_channel ro f h s r may_see (channel_at h s r).
   Proof.
     intros. pose proof Hf. assert (ro <> Obeys) by now destruct (its_kind rc). unfold may_see, channel_at.
     destruct (is_blind _); [apply blindfolded_sound|apply watching_sound]; auto.
@@ -134,11 +148,14 @@ Section Reduced.
   Lemma expect_through h s r a c g : spot h s -> (r < prompts ro h s)%nat ->
     expect h (place s r) a c g == through (channel_at h s r) a c (fun b => gathered (after h) (g b)).
   Proof.
-    intros. unfold expect, over_moves. rewrite site_eq by auto. apply sum_ext. intros b _. cbn [site_for moves likelihood]. forget.
-    unfold gathered. rewrite <- mean_spread. unfold mean. rewrite <- (linear_scale (sum _)). apply sum_ext. intros. ring.
+    intros. unfold expect, over_moves. rewrite site_eq by auto. apply sum_ext. intros b _.
+    cbn [site_for moves likelihood]. forget.
+    unfold gathered. rewrite <- mean_spread. unfold mean. rewrite <- (linear_scale (sum _)). apply sum_ext. intros.
+    ring.
   Qed.
 
-  Lemma expect_in_game h s r a c g : spot h s -> (r < prompts ro h s)%nat -> (a < choices ro h s)%nat -> (c < class_count f h)%nat ->
+  Lemma expect_in_game h s r a c g : spot h s -> (r < prompts ro h s)%nat -> (a < choices ro h s)%nat ->
+    (c < class_count f h)%nat ->
     expect h (place s r) a c g ==
     in_game ro f h s r a c (fun j s' => gathered (after h) (g (signal_for (channel_at h s r) a j s')) s').
   Proof.
@@ -146,7 +163,8 @@ Section Reduced.
     now apply (same_chances _ _ _ _ _ _ _ (channel_sound h s r here Hr) a c (fun b => gathered (after h) (g b))).
   Qed.
 
-  Lemma class_play_valid h s c : spot h s -> (c < class_count f h)%nat -> valid_play (counts h s) (seen_play ro f h s c).
+  Lemma class_play_valid h s c : spot h s -> (c < class_count f h)%nat ->
+    valid_play (counts h s) (seen_play ro f h s c).
   Proof. intros. now apply seen_valid, (class_valid Hf). Qed.
 
   (** If the prompts of each next state have at most [y] together, a step has its share of [y]. *)
@@ -155,7 +173,8 @@ Section Reduced.
     expect h x a c (fun _ => g) <= y * share (site_at h x) c.
   Proof.
     intros (s & r & -> & Hs & Hr)%placed_iff. pose proof Hs as [here _]. rewrite site_eq by auto. intros Ha Hc Hy Hg.
-    rewrite expect_in_game by auto. unfold in_game. cbn [site_for share options] in *. rewrite <- (linear_scale (weigh _ _)).
+    rewrite expect_in_game by auto. unfold in_game. cbn [site_for share options] in *.
+    rewrite <- (linear_scale (weigh _ _)).
     apply base_le; auto using class_play_valid. intros j Hj _. pose proof (choices_range ro here).
     apply (act_joint ro here a) in Hj; [|lia]. pose proof (onward_mass here _ Hj).
     apply Qle_trans with (y * mean (onward h s (act ro a j)) (fun _ => 1)); [|nra]. rewrite <- (linear_scale (mean _)).
@@ -172,24 +191,32 @@ Section Reduced.
       unfold place, state_of, prompt_at. destruct (its_kind rc); auto. rewrite Nat.mul_comm. apply Nat.div_mod_eq.
     - intros h x (s & r & -> & [here _] & Hr)%placed_iff. rewrite site_eq by auto. now apply choices_range.
     - intros h x b c (s & r & -> & [here _] & Hr)%placed_iff. rewrite site_eq by auto. now apply (channel_sound h s r).
-    - intros h x a b x' p (s & r & -> & Hs & Hr)%placed_iff. pose proof Hs as [here _]. unfold is_move. rewrite site_eq by auto.
+    - intros h x a b x' p (s & r & -> & Hs & Hr)%placed_iff. pose proof Hs as [here _]. unfold is_move.
+      rewrite site_eq by auto.
       cbn [site_for options signals moves]. forget. intros Ha [Hb (s' & r' & -> & Hin & ?)%in_spread].
       destruct (leads_onward _ _ _ _ _ _ _ (channel_sound h s r here Hr) _ _ _ _ Ha Hb Hin) as (? & j & q & Hj & Hs').
-      split; [eapply (onward_spec here); eauto|]. split; auto. apply placed_iff. exists s', r'. eauto using (onward_inside _ Hland).
+      split; [eapply (onward_spec here); eauto|]. split; auto. apply placed_iff. exists s', r'.
+      eauto using (onward_inside _ Hland).
     - intros h c. rewrite merge_eq. apply (merged_lt Hf).
     - apply (one_class_stays Hf).
     - intros h x a c (s & r & -> & [here _] & Hr)%placed_iff. rewrite site_eq, advantage_eq by auto. now apply Hrc.
     - intros h x c (s & r & -> & [here _] & Hr)%placed_iff. destruct (recipe_zero Hrc h s r c here) as [a ?]. exists a.
       now rewrite site_eq, advantage_eq.
-    - intros x p (s & r & -> & Hs & ?)%in_spread. split; [|eapply initial_spec, Hs]. apply placed_iff. exists s, r. split; auto. split; auto.
+    - intros x p (s & r & -> & Hs & ?)%in_spread. split; [|eapply initial_spec, Hs]. apply placed_iff. exists s, r.
+      split; auto. split; auto.
       apply (opens_inside _ Hland 0), (initial_opens _ _ Hs).
     - intros c. simpl. unfold class_weight. forget. apply part_nonneg. intros. apply Hrc.
-    - intros h x c (s & r & -> & [here _] & Hr)%placed_iff Hc. rewrite site_eq by auto. apply prompt_chance; auto using class_play_valid.
-    - intros h x a c Hx Ha Hc. rewrite <- (Qmult_1_l (share (site_at h x) c)). apply expect_share; auto; [easy|]. intros s' [there _].
-      apply (merged_lt Hf) in Hc. rewrite <- (prompts_total ro there _ (class_play_valid _ _ _ there Hc)). apply sum_below_le. intros r' Hr'.
+    - intros h x c (s & r & -> & [here _] & Hr)%placed_iff Hc. rewrite site_eq by auto.
+      apply prompt_chance; auto using class_play_valid.
+    - intros h x a c Hx Ha Hc. rewrite <- (Qmult_1_l (share (site_at h x) c)). apply expect_share; auto; [easy|].
+      intros s' [there _].
+      apply (merged_lt Hf) in Hc. rewrite <- (prompts_total ro there _ (class_play_valid _ _ _ there Hc)).
+      apply sum_below_le. intros r' Hr'.
       rewrite site_eq, merge_eq by auto. apply Qle_refl.
-    - intros x a c Hx Ha Hc. apply expect_share; auto; [lra|]. replace (after last) with last by (unfold after; lia). intros s' Hs'.
-      eapply Qle_trans; [|apply Q.le_max_r]. eapply Qle_trans; [|apply (greatest_ge _ _ s'), Hland; auto]. unfold gathered, below.
+    - intros x a c Hx Ha Hc. apply expect_share; auto; [lra|]. replace (after last) with last by (unfold after; lia).
+      intros s' Hs'.
+      eapply Qle_trans; [|apply Q.le_max_r]. eapply Qle_trans; [|apply (greatest_ge _ _ s'), Hland; auto].
+      unfold gathered, below.
       induction (prompts ro last s') as [|n IH]; [easy|]. rewrite seq_S, sum_app, sum_one, of_nat_succ. lra.
   Qed.
 
@@ -199,7 +226,8 @@ Section Reduced.
     forall c g, (c < classes h)%nat -> expect h x first c (fun _ => g) == expect h x a c (fun _ => g).
   Proof.
     intros (s & r & -> & [here _] & Hr)%placed_iff. rewrite site_eq by auto. cbn [site_for options way]. intros Ha.
-    destruct (find _ _) as [first|] eqn:E; [|easy]. apply find_some in E as [?%in_below Hsame]. split; auto. intros c g Hc.
+    destruct (find _ _) as [first|] eqn:E; [|easy]. apply find_some in E as [?%in_below Hsame]. split; auto.
+    intros c g Hc.
     rewrite !expect_in_game by auto. unfold in_game.
     rewrite !(weigh_within ro here (state_depth h s) _ r _ (fun j => mean (onward h s j) (gathered (after h) g)));
       auto using class_play_valid; try (intros j j' [_ E]%same_result; unfold onward; now rewrite E).

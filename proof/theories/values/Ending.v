@@ -89,7 +89,8 @@ Section Ending.
     intros here Hp Hanswer Hy Hv. rewrite <- (respond_constant ro here p answer (gamma * y)) by auto.
     apply respond_le; auto. intros j Hj%playable_joint; auto. unfold backup.
     pose proof gamma_range. pose proof (onward_mass here j Hj).
-    enough (mean (onward h s j) v <= y * mean (onward h s j) (fun _ => 1)) by (assert (mean (onward h s j) v <= y) by nra; nra).
+    enough (mean (onward h s j) v <= y * mean (onward h s j) (fun _ => 1)) by (assert (mean (onward h s j) v <= y)
+        by nra; nra).
     gather (mean (onward h s j)). apply mean_le. intros s' q (? & ?%Hv & ?)%(onward_spec here); auto. lra.
   Qed.
 
@@ -128,14 +129,16 @@ Section Ending.
     intros (_ & Hgamma & Hafter & Hfollows)%undiscounted_spec here Hp Hn H Hcounted Hanswer.
     unfold counts_fall in H. reflect. specialize (H s (proj2 here)). apply orb_prop in H as [H|H]; reflect; [easy|].
     set (largest := greatest _ n) in *. rewrite respond_effective by auto using backup_by_result.
-    pose proof (prompts_total ro here _ Hp) as Htotal. match type of H with _ <= ?saved => set (all_saved := saved) in * end.
+    pose proof (prompts_total ro here _ Hp) as Htotal.
+    match type of H with _ <= ?saved => set (all_saved := saved) in * end.
     match goal with |- ?x <= _ => enough (all_saved + sure * x <= sure * (largest *
       sum (below (prompts ro last s)) (fun r => weigh (p s) (base ro last s r) (fun _ => 1)))) end.
     { rewrite Htotal in *. unfold sure in *. lra. }
     unfold all_saved, respond. gather (sum (below (prompts ro last s))). apply sum_below_le. intros r Hr.
     set (a := effective ro last s (answer r)). pose proof (effective_lt ro here (answer r) : (a < _)%nat) as Ha.
     pose proof (choices_range ro here).
-    pose proof (moves_error ro here (p s) r a Hp Hr ltac:(lia) (fun s' => -1 * n s') largest (greatest_nonneg _ _)) as Herror.
+    pose proof (moves_error ro here (p s) r a Hp Hr ltac:(lia) (fun s' => -1 * n s') largest (greatest_nonneg _ _))
+      as Herror.
     rewrite (linear_scale (mean _)), (weigh_ext _ _ _ (fun j => -1 * backup 0 n last s (act ro a j))),
       (linear_scale (weigh _ _)) in Herror.
     - match goal with |- least ?l ?f + _ <= _ => pose proof (least_le l f a ltac:(now apply in_below)) as Hleast end.
@@ -150,7 +153,8 @@ Section Ending.
   Proof.
     intros here Hp (drawn & a & Hdrawn & Hchance & Ha & ->).
     set (mask := drawn_within Unprompted (state_depth h s)). destruct (locate_in _ mask _ Hdrawn) as [Hc Hin].
-    set (c := locate _ _ _) in *. destruct (part_spec Unprompted here mask p O c Hp Nat.lt_0_1 Hc) as (? & _ & Hfull & _).
+    set (c := locate _ _ _) in *.
+    destruct (part_spec Unprompted here mask p O c Hp Nat.lt_0_1 Hc) as (? & _ & Hfull & _).
     exists (set me a (corner c)). split.
     - apply in_flat_map. exists c. split; auto. rewrite (proj2 (less_true _ _)).
       + apply (in_map (fun a => set me a (corner c))). now apply in_below.
@@ -259,7 +263,8 @@ Section Ending.
         destruct is_correlated eqn:Hdraws; [|edestruct (uncorrelated (who f t)); eauto using who_played; congruence].
         apply below_with_prompts; auto. destruct (class_play _ _ _ _); now inversion Halike. }
     split; rewrite <- ?Hmembers; auto.
-    - intros t Ht. apply fades_by_counts; auto; [lia|apply greatest_nonneg| |unfold profile_at; rewrite <- Hwho; now apply Hstays].
+    - intros t Ht.
+      apply fades_by_counts; auto; [lia|apply greatest_nonneg| |unfold profile_at; rewrite <- Hwho; now apply Hstays].
       intros s here. split; [now apply Hrange|]. simpl. unfold whole, Qeq, Qle. simpl. lia.
     - apply greatest_nonneg.
     - intros t s _ Ht here Hrest. apply Hdrop; auto. unfold at_rest in Hrest.

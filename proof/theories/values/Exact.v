@@ -113,7 +113,8 @@ Section Exact.
   Proof.
     intros He H. unfold exact_values in H. passed H as Hshape. passed H as Hsolves. injection H as E.
     rewrite E in Hsolves. set (claimed := read_claims claims) in *. clearbody claimed. clear Hshape.
-    assert (Hnonempty : forall h s, spot h s -> any_choice ro h s <> []) by (intros; now apply below_nonempty, choices_range).
+    assert (Hnonempty : forall h s, spot h s -> any_choice ro h s <> []) by (intros; now apply below_nonempty,
+        choices_range).
     split; unfold exact_advantages.
     { intros h s r c a _ ?%(least_le _ (totals (slices h) c s r)). rewrite Qred_correct. lra. }
     { intros h s r c ?%Hnonempty. eexists. split; [now apply (best_in O)|].

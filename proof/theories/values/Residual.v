@@ -22,7 +22,8 @@ Section Residual.
 
   (** T̃v, at one state with these choices. *)
   Definition image (choices : nat -> nat -> choice) k s (v : nat -> Q) : Q :=
-    sum (below (prompts ro k s)) (fun r => let own := choices r in least (options k s) (fun a => rounded_total v (own a))).
+    sum (below (prompts ro k s)) (fun r => let own := choices r in
+        least (options k s) (fun a => rounded_total v (own a))).
 
   (** The two lost masses, and 5 for each prompt. *)
   Definition state_error (choices : nat -> nat -> choice) k s : Q :=
@@ -111,8 +112,12 @@ Section Residual.
   Variable claimed : nat -> nat -> Q.
   Hypothesis Haccepted : check_run claimed = Accept rn.
 
-  Lemma accepted : rn = run_from (if endless then claimed else fun _ _ => 0) /\ in_range rn = true /\ zero_at_rest rn = true.
-  Proof. pose proof Haccepted as H. unfold check_run in H. passed H as H1. passed H as H2. injection H as E. now rewrite E in *. Qed.
+  Lemma accepted : rn = run_from (if endless then claimed else fun _ _ => 0) /\ in_range rn = true /\ zero_at_rest rn =
+    true.
+  Proof.
+    pose proof Haccepted as H. unfold check_run in H. passed H as H1. passed H as H2. injection H as E.
+    now rewrite E in *.
+  Qed.
 
   Lemma kernel_eq k c s r a : kernel rn k c s r a = choice_of ro u (class_play f k c s) k s r a.
   Proof. rewrite (proj1 accepted). simpl. unfold kernels. now forget. Qed.
@@ -132,7 +137,10 @@ Section Residual.
 
   Lemma errors_step t first : (first < slots)%nat ->
     errors_from t first == error rn (Nat.min first K) (class_of f first t) + errors_from t (S first).
-  Proof. intros. unfold errors_from. replace (slots - first)%nat with (S (slots - S first)) by lia. cbn [seq]. now rewrite sum_cons. Qed.
+  Proof.
+    intros. unfold errors_from. replace (slots - first)%nat with (S (slots - S first)) by lia. cbn [seq].
+    now rewrite sum_cons.
+  Qed.
 
   Lemma errors_le t first : errors_from t first <= errors_from t 0.
   Proof.
@@ -161,7 +169,8 @@ Section Residual.
 
   Lemma size_slot_after h : (h <= last)%nat -> follows h = true -> size (slot_after sc h) = size (S h).
   Proof.
-    intros Hh Hfollows. rewrite <- (size_after h Hfollows). destruct (slots_spec e sc He Hsc h Hh) as (_ & _ & E & _ & Hslot & _).
+    intros Hh Hfollows. rewrite <- (size_after h Hfollows).
+    destruct (slots_spec e sc He Hsc h Hh) as (_ & _ & E & _ & Hslot & _).
     pose proof (after_le h). unfold size. f_equal. apply same_phase; auto; right; auto.
     rewrite Hslot by auto. unfold slot. destruct (Nat.leb_spec (after h) K); lia.
   Qed.
@@ -190,12 +199,15 @@ Section Residual.
       assert (Es : state_at the_game k s = state_at the_game h s) by (unfold state_at; now rewrite E).
       split; auto. split; [unfold prompts, own_count, counts; now rewrite Es|]. split; auto. split; [|split].
       - unfold counts. rewrite <- Es, <- Ec. apply (class_valid Hf); auto. apply Hf, member.
-      - rewrite <- Ec, <- (class_alike _ _ Hf), <- Hplay by auto using member, profile_played. now rewrite (proj2 Hwhole).
-      - intros. rewrite kernel_eq. unfold choice_of, rounded_moves, weighted, base, own_cost, outcomes, own_costs, next_table, full, counts.
+      - rewrite <- Ec, <- (class_alike _ _ Hf), <- Hplay by auto using member, profile_played.
+        now rewrite (proj2 Hwhole).
+      - intros. rewrite kernel_eq.
+        unfold choice_of, rounded_moves, weighted, base, own_cost, outcomes, own_costs, next_table, full, counts.
         now rewrite Es.
     Qed.
 
-    Lemma later_vector : (follows h = true -> v = vector_at t (after h)) /\ (follows h = false -> forall s', v s' = 0) /\
+    Lemma later_vector : (follows h = true -> v = vector_at t (after h)) /\
+      (follows h = false -> forall s', v s' = 0) /\
       forall s', (s' < size (S h))%nat -> - value_limit <= v s' <= value_limit.
     Proof.
       destruct (slots_spec e sc He Hsc h (proj1 here)) as (_ & _ & Hphase & Hslot & Hfollows & Hends & _).
@@ -203,19 +215,22 @@ Section Residual.
       assert (Hzero : follows h = false -> forall s', vector rn (slot_after sc h) (class_of f (after h) t) s' = 0).
       { intros [? ->]%Hends s'. now apply vector_final. }
       split; [now intros ->%Hfollows|]. split; auto. intros s' Hs'. destruct (follows h) eqn:E.
-      - rewrite <- (class_steady _ _ Hf _ _ t Hphase). apply vector_range; auto. rewrite size_slot_after; auto. apply here.
+      - rewrite <- (class_steady _ _ Hf _ _ t Hphase). apply vector_range; auto. rewrite size_slot_after; auto.
+        apply here.
       - rewrite Hzero by auto. unfold value_limit. lra.
     Qed.
 
     Lemma later_mean j g : g 0 == 0 ->
       mean (outcomes h s j) (fun s' => g (v s')) == mean (onward h s j) (fun s' => g (vector_at t (after h) s')).
     Proof.
-      intros Hg. destruct later_vector as (Hfollows & Hends & _). unfold onward. destruct (follows h); [now rewrite Hfollows|].
+      intros Hg. destruct later_vector as (Hfollows & Hends & _). unfold onward.
+      destruct (follows h); [now rewrite Hfollows|].
       rewrite mean_nil, (mean_ext _ _ (fun _ => 0)); [apply (linear_zero (mean _))|]. intros. now rewrite Hends.
     Qed.
 
     Definition gaps (answer : nat -> nat) : Q :=
-      sum (below (prompts ro h s)) (fun r => member_advantages f rounded_advantages t h s r (effective ro h s (answer r))).
+      sum (below (prompts ro h s)) (fun r => member_advantages f rounded_advantages t h s r
+          (effective ro h s (answer r))).
 
     Lemma image_with_gaps answer : u * image (kernel rn k c s) k s v + gaps answer ==
       u * sum (below (prompts ro h s)) (fun r => rounded_total v (kernel rn k c s r (effective ro h s (answer r)))).
@@ -235,8 +250,10 @@ Section Residual.
         by auto using backup_by_result, play_valid, profile_played.
       assert (Herror : state_error (kernel rn k c s) k s <= error rn k c).
       { rewrite error_eq. apply (greatest_ge _ (fun s => state_error (kernel rn k c s) k s)), in_below, there. }
-      match goal with |- _ * (_ * ?x) <= _ * ?y + _ => enough (sign * x <= sign * y + state_error (kernel rn k c s) k s) by nra end.
-      unfold state_error, respond. rewrite Eprompts, Eoptions, <- (Qmult_1_r (2 * sure)), <- (prompts_total ro here _ Hvalid).
+      match goal with |- _ * (_ * ?x) <= _ * ?y + _ => enough (sign * x <= sign * y + state_error (kernel rn k c s) k s)
+        by nra end.
+      unfold state_error, respond.
+      rewrite Eprompts, Eoptions, <- (Qmult_1_r (2 * sure)), <- (prompts_total ro here _ Hvalid).
       gather (sum (below (prompts ro h s))). apply sum_below_le. intros r Hr. specialize (Hallowed r Hr).
       set (a := effective ro h s (answer r)) in *.
       pose proof (least_le _ (fun a => weighed (kernel rn k c s r a)) _ Hallowed) as Hweighed.
@@ -259,12 +276,16 @@ Section Residual.
       pose proof (play_valid here _ (profile_played t Ht)) as Hown.
       assert (Hnothing : forall g r a, (r < prompts ro h s)%nat -> (a < own_count h s)%nat ->
         (forall j, playable h s play j -> g j == 0) -> weigh first_play (base ro h s r) (fun j => g (act ro a j)) == 0).
-      { intros g r a Hr Ha Hg. rewrite <- (weigh_alike ro here play); auto; [|unfold act; intros -> ? ?; now rewrite set_set].
+      { intros g r a Hr Ha Hg.
+        rewrite <- (weigh_alike ro here play); auto; [|unfold act; intros -> ? ?; now rewrite set_set].
         transitivity (weigh play (base ro h s r) (fun _ => 0)); [|apply (linear_zero (weigh _ _))].
         apply Qle_antisym; apply base_le; auto; intros; rewrite Hg by (now apply act_playable); lra. }
-      assert (Hlater : forall j s' q, playable h s play j -> In (s', q) (onward h s j) -> vector_at t (after h) s' == 0).
-      { intros j s' q Hj Hs'. apply vector_rests; auto; [eapply (onward_spec here)|eapply Hresting]; eauto using playable_joint. }
-      assert (Htotals : forall r a, (r < prompts ro h s)%nat -> (a < own_count h s)%nat -> rounded_total v (kernel rn k c s r a) == 0).
+      assert (Hlater : forall j s' q, playable h s play j -> In (s', q) (onward h s j) -> vector_at t (after h) s' ==
+          0).
+      { intros j s' q Hj Hs'.
+        apply vector_rests; auto; [eapply (onward_spec here)|eapply Hresting]; eauto using playable_joint. }
+      assert (Htotals : forall r a, (r < prompts ro h s)%nat -> (a < own_count h s)%nat ->
+          rounded_total v (kernel rn k c s r a) == 0).
       { intros r a Hr Ha. rewrite Ekernel. apply (total_zero ro here); auto.
         - apply (Hnothing (fun j => Qabs (toward_zero (/ u * own_cost h s j)))); auto.
           intros j [E _]%Hresting. rewrite toward_zero_zero; [easy|]. rewrite E. ring.
@@ -295,14 +316,18 @@ Section Residual.
     errors_from t (slot_after sc h).
   Proof.
     intros Ht here Hrest k c. destruct (same_kernel t h s Ht here) as (there & _ & Ec & _). fold k c in there, Ec.
-    destruct (slots_spec e sc He Hsc h (proj1 here)) as (Hk & Hslot & Hafter & Hle & _ & _ & Hcases). fold k in Hk, Hcases.
+    destruct (slots_spec e sc He Hsc h (proj1 here)) as (Hk & Hslot & Hafter & Hle & _ & _ & Hcases).
+    fold k in Hk, Hcases.
     pose proof (member t h s Ht here) as Hmember. unfold vector_at. fold c. destruct (in_stretch sc h) eqn:Hin.
     - destruct Hcases as (Hstretch & -> & E & Ek). rewrite E, Ek in *.
-      replace (merged f h c) with c by (unfold c at 2; rewrite <- (class_after _ _ Hf), <- Ec by auto; now apply (class_steady _ _ Hf)).
-      enough (residual sign t <= sign * (image (kernel rn K c s) K s (vector rn K c) - vector rn K c s) - error rn K c) by lra.
+      replace (merged f h c) with c by (unfold c at 2; rewrite <- (class_after _ _ Hf), <- Ec by auto;
+          now apply (class_steady _ _ Hf)).
+      enough (residual sign t <= sign * (image (kernel rn K c s) K s (vector rn K c) - vector rn K c s) - error rn K c)
+        by lra.
       unfold residual. rewrite Hstretch, Ec. set (found := least _ _ - _).
       apply Qle_trans with found; [destruct (_ || _); [apply Q.le_min_l|lra]|]. apply Qplus_le_l.
-      apply (least_le _ (fun s => sign * (image (kernel rn K c s) K s _ - _))), filter_In. split; [apply in_below, there|].
+      apply (least_le _ (fun s => sign * (image (kernel rn K c s) K s _ - _))), filter_In.
+      split; [apply in_below, there|].
       pose proof (proj2 Hsc) as Hshape. unfold at_rest, undiscounted, in_stretch in *. destruct endless; auto.
       reflect. replace K with h by lia. now rewrite Hrest.
     - destruct Hcases as [E Ek]. rewrite E in *. rewrite errors_step, (vector_step (slot sc h)), Ek by lia.
@@ -318,16 +343,19 @@ Section Residual.
       apply (least_le _ (fun a => rounded_total _ _) _ H). }
     { intros h s r c [H _]%Hoptions. eexists. split; [now apply (best_in O)|]. rewrite (least_best O) by auto.
       unfold Qminus. rewrite Qplus_opp_r. ring. }
-    fold rounded_advantages. intros sign t Hsign Ht. set (res := residual sign t). pose proof (residual_cases sign t) as Hres. fold res in Hres.
+    fold rounded_advantages. intros sign t Hsign Ht. set (res := residual sign t).
+    pose proof (residual_cases sign t) as Hres. fold res in Hres.
     set (tight h s := u * (sign * vector_at t h s - errors_from t (slot sc h) + res * weight_at e sc t h s)).
     apply (nearly_weaken _ (fun x n => let '(start, s, d) := x in
       sign * (pays the_game me (profile_at t) d n start [] s -
-              excess ro (profile_at t) (member_advantages f rounded_advantages t) d n (step_at start) [] s) - tight (step_at start) s)).
+              excess ro (profile_at t) (member_advantages f rounded_advantages t) d n (step_at start) [] s) -
+                tight (step_at start) s)).
     2: { intros [[start s] d] n [here%opens_spot _]. set (h := step_at start) in *.
          enough (run_potential sign t h s <= tight h s) by lra. apply Qmult_le_l; auto. fold res.
          pose proof (errors_le t (slot sc h)). pose proof (weight_at_le e sc He Hsc t h s Ht here).
          destruct Hres as [|(_ & _ & Hun)]; [nra|]. unfold weight_at. rewrite Hun. simpl. lra. }
-    apply (potential_bounds _ _ _ _ _ (profile_played t Ht) everywhere (at_rest e t)); [apply everywhere_sound|now apply He| |].
+    apply (potential_bounds _ _ _ _ _ (profile_played t Ht) everywhere (at_rest e t));
+      [apply everywhere_sound|now apply He| |].
     { intros h s [here _] Hrest. unfold tight, weight_at. rewrite vector_rests by auto.
       apply andb_prop in Hrest as [-> ->%Qeq_bool_iff]. pose proof (errors_nonneg t (slot sc h)). nra. }
     intros h s [here _] Hresting answer Hanswer Hallowed. fold (gaps t h s answer).
@@ -338,8 +366,10 @@ Section Residual.
       sign * u * L (backup (/ u) (vector_at t (after h)) h s) -
       u * L (backup 0 (fun _ => errors_from t (slot sc (after h))) h s) +
       u * (res * L (backup 0 (weight_at e sc t (after h)) h s))).
-    { subst L. gather (respond ro (play_of (profile_at t) h s) h s answer). apply (linear_ext (respond _ _ _ _ _)). intros j.
-      unfold backup, tight. rewrite (linear_scale (mean _)), (linear_plus (mean _)), (linear_minus (mean _)), !(linear_scale (mean _)).
+    { subst L. gather (respond ro (play_of (profile_at t) h s) h s answer). apply (linear_ext (respond _ _ _ _ _)).
+      intros j.
+      unfold backup, tight.
+      rewrite (linear_scale (mean _)), (linear_plus (mean _)), (linear_minus (mean _)), !(linear_scale (mean _)).
       field. lra. }
     destruct (slots_spec e sc He Hsc h (proj1 here)) as (_ & _ & _ & Hle & Hfollows & _ & Hcases).
     assert (Herrors : L (backup 0 (fun _ => errors_from t (slot sc (after h))) h s) <= errors_from t (slot_after sc h)).
@@ -353,7 +383,8 @@ Section Residual.
       unfold at_rest, undiscounted, in_stretch in *. destruct endless; [|easy]. destruct (h =? last); [lia|].
       now rewrite andb_false_r in Hrest.
     - pose proof (step_error t h s Ht here sign answer Hsign Hanswer Hallowed) as Hstep. fold L in Hstep.
-      pose proof (step_covered sign t h s Ht here Hrest) as Hcovered. cbv zeta in Hcovered. fold res in Hcovered. rewrite andb_true_r in Hweight.
+      pose proof (step_covered sign t h s Ht here Hrest) as Hcovered. cbv zeta in Hcovered. fold res in Hcovered.
+      rewrite andb_true_r in Hweight.
       apply (Qmult_le_l _ _ u Hu) in Hweight, Herrors, Hcovered. lra.
   Qed.
 
@@ -361,7 +392,8 @@ Section Residual.
     sign * shrink (mean rounded_initial (vector_at t 0)) - rounding t <=
     sign * mean (initial the_game) (vector_at t 0) - errors_from t 0.
   Proof.
-    intros Hsign Ht. destruct initial_spec as [Hmass Hin]. pose proof (shrink_spec (mean rounded_initial (vector_at t 0))).
+    intros Hsign Ht. destruct initial_spec as [Hmass Hin].
+    pose proof (shrink_spec (mean rounded_initial (vector_at t 0))).
     enough (sign * mean rounded_initial (vector_at t 0) + sure * mean rounded_initial (fun _ => 1) <=
             sure * (sign * mean (initial the_game) (vector_at t 0) + sure * mean (initial the_game) (fun _ => 1)))
       by (unfold rounding, sure in *; destruct Hsign; subst sign; lra).
@@ -385,7 +417,8 @@ Section Residual.
     pose proof (weight_ends_brackets e sc He Hsc 0 ltac:(lia)) as Hends. rewrite Nat.sub_0_r in Hends.
     eapply Qle_trans; [apply Qmult_le_l, Qplus_le_r, lowest_le, Hends; auto|].
     rewrite (Qmult_comm _ (true_weight e sc 0)). gather (sum (below (length played))). apply sum_below_le. intros t Ht.
-    unfold run_potential. rewrite (linear_scale (mean _)), (linear_plus (mean _)), (linear_minus (mean _)), (linear_scale (mean _) sign),
+    unfold run_potential.
+    rewrite (linear_scale (mean _)), (linear_plus (mean _)), (linear_minus (mean _)), (linear_scale (mean _) sign),
       !(mean_constant (initial the_game)) by apply initial_spec.
     pose proof (start_error sign t Hsign Ht). assert (0 <= u * shares t) by (pose proof (shares_nonneg t); nra). nra.
   Qed.

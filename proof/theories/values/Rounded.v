@@ -158,16 +158,19 @@ Section Rounded.
   Theorem total_error u v sign : is_sign sign -> let ch := choice_of u p h s r a in
     costs_fit ch = true -> (forall s', (s' < size (S h))%nat -> - value_limit <= v s' <= value_limit) ->
     sign * rounded_total v ch <=
-    sign * weigh p (base ro h s r) (fun j => / u * own_cost h s (act ro a j) + gamma * mean (outcomes h s (act ro a j)) v) +
+    sign * weigh p (base ro h s r) (fun j => / u * own_cost h s (act ro a j) + gamma * mean (outcomes h s (act ro a j))
+        v) +
     (sure * share - weighed ch) + (sure * share - kept ch) + 5.
   Proof.
     intros Hsign ch Hfit Hv. pose proof (costs_error u sign Hsign Hfit) as Hcosts. fold ch in Hcosts.
     rewrite (linear_plus (weigh _ _)), (linear_scale (weigh _ _) gamma).
     set (later := weigh p _ (fun j => mean _ v)). pose proof (prompt_chance ro here p r Hp Hr) as Hshare.
-    assert (Hmoves : forall k, is_sign k -> k * mean (arrivals ch) v + sure * kept ch <= sure * (k * later + sure * share)).
+    assert (Hmoves : forall k, is_sign k -> k * mean (arrivals ch) v + sure * kept ch <=
+        sure * (k * later + sure * share)).
     { intros k Hk. rewrite <- (linear_scale (mean _)). eapply Qle_trans; [apply moves_error|]; [easy| |].
       - intros s' ?%Hv. unfold value_limit, sure in *. destruct Hk; subst k; lra.
-      - unfold later. rewrite <- (linear_scale (weigh _ _) k), (weigh_ext _ _ _ _ (fun j _ => linear_scale (mean _) k v)). lra. }
+      - unfold later.
+        rewrite <- (linear_scale (weigh _ _) k), (weigh_ext _ _ _ _ (fun j _ => linear_scale (mean _) k v)). lra. }
     assert (Hsize : forall k, is_sign k -> k * later <= value_limit * share).
     { intros k Hk. unfold later. gather (weigh p (base ro h s r)). apply base_le; auto.
       intros j Hj%(fun H => act_joint ro here a j H Ha) _. destruct (outcomes_spec here _ Hj) as [[->|Hmass] Hin].
@@ -208,7 +211,8 @@ Section Rounded.
       gather (sum (entry [] (next_table h s) j)). apply sum_le. intros [s' q] [_ ?]%Hin. cbn [fst snd].
       pose proof (Hterm k _ _ (v s') Hk (times_range w (bits q) _ q Hw (bits_range q ltac:(lra)))). lra.
     - apply Hboth. intros k Hk. rewrite <- Hcosts, <- (linear_scale (sum _)). gather (weigh p (base ro h s r)).
-      apply (weighted_le 0 (own_costs h s) (fun x => toward_zero (/ u * x)) _ (fun x => sure * Qabs (toward_zero (/ u * x)))).
+      apply (weighted_le 0 (own_costs h s) (fun x => toward_zero (/ u * x)) _ (fun x =>
+          sure * Qabs (toward_zero (/ u * x)))).
       intros w m j Hw _ _. cbn [fst snd]. eapply Qle_trans; [now apply Hterm, Hw|lra].
   Qed.
 End Rounded.

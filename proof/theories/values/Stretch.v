@@ -91,7 +91,8 @@ Section Stretch.
   Lemma powers_brackets n : brackets (powers n) (sure * power gamma n).
   Proof.
     pose proof gamma_range.
-    enough (Hfrom : forall p k, brackets p (sure * power gamma k) -> brackets (powers_from p n) (sure * power gamma (n + k))).
+    enough (Hfrom : forall p k, brackets p (sure * power gamma k) ->
+        brackets (powers_from p n) (sure * power gamma (n + k))).
     { rewrite <- (Nat.add_0_r n) at 2. apply Hfrom. unfold brackets, sure. simpl. lra. }
     induction n as [|n IH]; intros p k Hp; auto. rewrite Nat.add_succ_comm.
     apply IH, next_power_brackets; auto. apply power_range. lra.
@@ -100,7 +101,8 @@ Section Stretch.
   Lemma add_powers_brackets n : forall p total x y, 0 <= x <= 1 -> brackets p (sure * x) -> brackets total y ->
     brackets (add_powers p total n) (y + sure * x * series gamma n).
   Proof.
-    pose proof gamma_range. induction n as [|n IH]; intros p total x y Hx Hp Htotal; simpl; [unfold brackets in *; lra|].
+    pose proof gamma_range.
+    induction n as [|n IH]; intros p total x y Hx Hp Htotal; simpl; [unfold brackets in *; lra|].
     assert (Hnext : 0 <= gamma * x <= 1) by nra.
     specialize (IH (next_power p) (fst total + fst p, snd total + snd p) _ (y + sure * x)
                    Hnext (next_power_brackets p x (proj2 Hx) Hp)).
@@ -191,23 +193,27 @@ Section Stretch.
     destruct undiscounted eqn:Hun.
     - destruct Hres as [Hres|]; [|easy]. destruct (undiscounted_spec Hun) as (E & Hgamma & Hafter & Hfollows).
       unfold in_stretch, weight_at at 1. rewrite E, Hun. destruct (Nat.eqb_spec h last) as [->|]; cbn [andb].
-      + assert (Hcounts : flow == respond ro (play_of (profile_at t) last s) last s answer (backup 0 (steps_left e t) last s)).
+      + assert (Hcounts : flow == respond ro (play_of (profile_at t) last s) last s answer
+            (backup 0 (steps_left e t) last s)).
         { unfold flow, weight_at. now rewrite Hafter, Hun, Nat.eqb_refl. }
         destruct (at_rest e t last s) eqn:Hrest; cbn [negb].
         * enough (flow <= 0) by (unfold at_rest in Hrest; reflect; nra).
-          rewrite Hcounts. eapply Qle_trans; [|apply Qle_lteq; right; now apply (respond_constant ro here _ answer 0 Hp)].
+          rewrite Hcounts.
+          eapply Qle_trans; [|apply Qle_lteq; right; now apply (respond_constant ro here _ answer 0 Hp)].
           apply respond_le; auto. intros j [_ Hnext]%(Hresting eq_refl). unfold backup.
           rewrite (mean_ext _ _ (fun _ => 0)), (linear_zero (mean _)); [lra|].
           intros s' q Hs'%Hnext. unfold at_rest in Hs'. now reflect.
         * pose proof (counts_drop _ He t s Hun Ht here Hrest ro answer Hanswer). nra.
       + rewrite Hfollows in Hflow. unfold true_weight in *. rewrite Hun, power_one in * by auto.
         assert (flow <= most_steps e) by (rewrite Hgamma in Hflow; lra). nra.
-    - unfold weight_at at 1, at_rest. rewrite Hun. cbn [andb negb]. rewrite andb_true_r, true_weight_step by (auto; apply here).
+    - unfold weight_at at 1, at_rest. rewrite Hun. cbn [andb negb].
+      rewrite andb_true_r, true_weight_step by (auto; apply here).
       destruct Hres as [|(Hstretch & Hends & _)]; [destruct (in_stretch h); nra|].
       enough (flow == gamma * if follows h then true_weight (after h) else 0) by (destruct (in_stretch h); nra).
       apply Qle_antisym; auto. rewrite <- (respond_constant ro here _ answer (gamma * _) Hp).
       apply respond_le; auto. intros j Hj%playable_joint; auto. unfold backup, weight_at. rewrite Hun. cbn [andb].
-      destruct (follows h) eqn:Hfollows; [rewrite mean_constant by now apply never_ends|unfold onward; rewrite Hfollows, mean_nil]; lra.
+      destruct (follows h) eqn:Hfollows; [rewrite mean_constant by now apply never_ends|unfold onward; rewrite Hfollows,
+          mean_nil]; lra.
   Qed.
 
   Lemma slots_spec h : (h <= last)%nat ->
@@ -220,9 +226,11 @@ Section Stretch.
   Proof.
     pose proof settled_le. unfold sound_schedule, slot_after, slot, in_stretch, has_stretch, follows, phase, after in *.
     intros Hh. destruct Hsc as [? Hshape]. destruct endless; cbn [orb].
-    - destruct (Nat.leb_spec h K), (Nat.leb_spec (Nat.min (S h) last) K), (Nat.eqb_spec h last); repeat split; try easy; lia.
+    - destruct (Nat.leb_spec h K), (Nat.leb_spec (Nat.min (S h) last) K), (Nat.eqb_spec h last); repeat split; try easy;
+        lia.
     - destruct Hshape as [? _].
-      assert (Hslot : forall x, (if x <=? K then x else Nat.max K (x - span sc)) = (Nat.min x K + (x - K - span sc))%nat)
+      assert (Hslot : forall x, (if x <=? K then x else Nat.max K (x - span sc)) =
+          (Nat.min x K + (x - K - span sc))%nat)
         by (intros x; destruct (Nat.leb_spec x K); lia).
       rewrite !Hslot, Nat.ltb_lt, Nat.ltb_ge. clear Hslot Hsc. do 6 (split; [try split; auto; lia|]).
       destruct (Nat.leb_spec K h), (Nat.ltb_spec h (K + span sc)); cbn [andb]; rewrite ?Nat.ltb_lt; repeat split; lia.

@@ -34,7 +34,8 @@ Section Telescoping.
   Proof.
     intros here Hp Hresting Hr Ha Hv.
     transitivity (weigh (play_of p h s) (base ro h s r) (fun _ => 0)); [|apply (linear_zero (weigh _ _))].
-    assert (H : forall j, In j (product (full h s)) -> 0 < chance (play_of p h s) j -> backup k v h s (act ro a j) == 0).
+    assert (H : forall j, In j (product (full h s)) -> 0 < chance (play_of p h s) j -> backup k v h s (act ro a j) ==
+        0).
     { intros j Hj Hchance. destruct (Hresting (act ro a j)) as [E Hnext]; [now apply act_playable|].
       unfold backup. rewrite E, (mean_ext _ _ (fun _ => 0)), (linear_zero (mean _)); [ring|].
       eauto using act_joint. }
@@ -92,7 +93,8 @@ Section Telescoping.
     { intros r [? H]%Hchosen. apply best_listed_spec; auto. intros a q ?%H. tauto. }
     apply Qle_trans with (sum (below (prompts ro h s)) (fun r => term r (answer r))).
     - unfold term. rewrite (linear_minus (sum _)), (linear_scale (sum _)).
-      enough (potential (S n) h s + sign * sum (below (prompts ro h s)) (fun r => adv h s r (effective ro h s (answer r))) <=
+      enough (potential (S n) h s + sign * sum (below (prompts ro h s)) (fun r =>
+          adv h s r (effective ro h s (answer r))) <=
               respond ro play h s answer (backup sign (potential n (after h)) h s)) by (unfold respond in *; lra).
       apply Hstep; intros r Hr; destruct (Hbest r Hr) as [[q Hq] _]; [eapply Hchosen|]; eauto.
     - gather (sum (below (prompts ro h s))). apply sum_below_le. intros r Hr.
@@ -130,7 +132,8 @@ Section Telescoping.
       auto using opens_spot; [|apply (now_start ro), Hopen|split; auto; now apply (opens_inside _ Hland)].
     clear dependent s. intros h s here [Hinside Hin].
     destruct (Hdomain h s here Hin) as (Hclosed & Hnonneg & Hcases & Hdrift). repeat apply conj.
-    - intros j s' q Hj Hs'. split; eauto. apply (onward_inside _ Hland h s j s' q); auto. now apply (playable_joint h s _ _ here Hj).
+    - intros j s' q Hj Hs'. split; eauto. apply (onward_inside _ Hland h s j s' q); auto.
+      now apply (playable_joint h s _ _ here Hj).
     - specialize (Hpotential h s here). specialize (Hrest h s Hinside). simpl.
       destruct (rest h s); [specialize (Hrest eq_refl)|]; nra.
     - intros k answer Hanswer Hallowed. specialize (Hdrift ro answer Hanswer). specialize (Hpower k).

@@ -45,7 +45,7 @@ fn no_claim_can_be_tighter_than_its_proof_by_any_amount() {
 }
 
 #[test]
-fn edits_of_one_entry_get_the_verdicts_of_a_second_checker() {
+fn edits_of_one_entry_get_the_verdicts_of_the_verified_checker() {
     for stored in &*STORED {
         let mut case = Case::from(stored);
         for player in case.certificate["players"].as_array_mut().unwrap() {
