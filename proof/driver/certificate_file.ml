@@ -164,9 +164,19 @@ let player version ~perfect value : Checker.player_proof =
 let one_of what options value =
   match List.assoc_opt (Json.text value) options with Some found -> found | None -> Json.expected what value
 
+(* It is ignored, but must be what any reader of JSON can skip. *)
+let rec check_meta depth (value : Json.t) =
+  match value.shape with
+  | (List _ | Object _) when depth = 126 -> Json.fail value "\"meta\" is nested more than 126 deep"
+  | List items -> List.iter (check_meta (depth + 1)) items
+  | Object entries -> List.iter (fun (_, entry) -> check_meta (depth + 1) entry) entries
+  | Number text when not (Float.is_finite (float_of_string text)) -> Json.expected "a number that a float holds" value
+  | _ -> ()
+
 let read text =
   let root = Json.only (Json.parse ~floats:false text) in
   let f = fields [ "format"; "game"; "profiles"; "deviations"; "perfect"; "players"; "meta" ] root in
+  f.or_else () "meta" (check_meta 0);
   let formats = [ ("gapcert-certificate/1", false); ("gapcert-certificate/2", true) ] in
   let is_version_2 = f.need "format" (one_of "the format of a certificate" formats) in
   let newer read value = if is_version_2 then read value else Json.fail value "this is a field of version 2" in

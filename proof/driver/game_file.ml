@@ -45,10 +45,7 @@ let rec table leaf counts (value : Json.t) =
 
 let actions (value : Json.t) =
   match value.shape with
-  | List (_ :: _) ->
-      let names = Json.list Json.text value in
-      if List.compare_lengths (List.sort_uniq compare names) names < 0 then Json.fail value "two actions have one name";
-      List.length names
+  | List (_ :: _) -> List.length (Json.list Json.text value)
   | _ -> Numbers.count ~most:most_actions "a count of actions" value
 
 let names layer =
@@ -101,14 +98,16 @@ let player position value =
     actions (Json.required value field "actions") )
 
 let read reading text =
-  let root = Json.only (Json.parse ~floats:true text) in
+  let values = Json.parse ~floats:true text in
+  let root = List.hd values in
+  if not (Json.has "players" root) then Json.fail root "expected a game, which has \"players\"; it is the first file";
   let field = fields [ "format"; "name"; "players"; "layers"; "states"; "horizon"; "discount"; "initial" ] root in
+  ignore (Json.only values);
   check_format [ "gapcert-game/1" ] (field "format");
   Option.iter (fun name -> ignore (Json.text name)) (field "name");
   let players, usual = List.split (List.mapi player (Json.items (Json.required root field "players"))) in
   if players = [] || List.length players > most_players then
     Json.fail root "expected from 1 to %d players" most_players;
-  if List.compare_lengths (List.sort_uniq compare players) players < 0 then Json.fail root "two players have one name";
   let listed, horizon =
     match (field "layers", field "states", field "horizon") with
     | Some { shape = List (_ :: _ as layers); _ }, None, None -> (layers, Some (List.length layers))

@@ -15,8 +15,19 @@ exception Bad of int * string
 
 let fail value format = Printf.ksprintf (fun cause -> raise (Bad (value.line, cause))) format
 
-(* Names may hold characters that steer a terminal. *)
-let quoted text = "\"" ^ String.map (fun c -> if c < ' ' || c = '\127' then '?' else c) text ^ "\""
+(* A name must not pass for a statement. So quotes are escaped, and so are the characters that steer a terminal, end a
+   line or turn its direction. In UTF-8, those beyond ASCII are C2 80 to C2 9F, or begin with E2 80 or E2 81. *)
+let quoted text =
+  let byte at = if 0 <= at && at < String.length text then Char.code text.[at] else 0 in
+  let is_c1 at = byte at = 0xc2 && byte (at + 1) < 0xa0 in
+  let is_mark at = byte at = 0xe2 && byte (at + 1) land 0xfe = 0x80 in
+  let shown at =
+    let is_hidden = is_c1 at || is_c1 (at - 1) || is_mark at || is_mark (at - 1) || is_mark (at - 2) in
+    if byte at < 0x20 || byte at = 0x7f || is_hidden then Printf.sprintf "\\x%02x" (byte at)
+    else if text.[at] = '"' || text.[at] = '\\' then Printf.sprintf "\\%c" text.[at]
+    else String.make 1 text.[at]
+  in
+  "\"" ^ String.concat "" (List.init (String.length text) shown) ^ "\""
 
 let expected what value =
   fail value "expected %s, found %s" what
@@ -45,7 +56,7 @@ let parse ~floats text =
   in
   let need c = blank (); if not (take c) then stop (Printf.sprintf "expected '%c' in the JSON" c) in
   let digits () =
-    if not (is_digit (peek ())) then stop "expected a JSON value";
+    if not (is_digit (peek ())) then stop "expected a JSON value; `gapcert convert` makes JSON from other formats";
     while is_digit (peek ()) do incr at done
   in
   let number () =
@@ -114,7 +125,8 @@ let parse ~floats text =
   in
   let rec value depth =
     blank ();
-    if depth > deepest then stop (Printf.sprintf "the JSON is nested more than %d deep" deepest);
+    if depth >= deepest && (peek () = '[' || peek () = '{') then
+      stop (Printf.sprintf "the JSON is nested more than %d deep" deepest);
     let line = !line in
     let entry () = let key = string () in need ':'; (key, value (depth + 1)) in
     let shape =

@@ -12,12 +12,17 @@ let most_joint_actions = 1 lsl 24
 let uniform count = List.init count (fun _ -> Q.of_ints 1 count)
 let uniform_rows (state : Game_file.state) = Rows (List.map uniform state.counts)
 
-let rec is_nothing (value : Json.t) =
+let is_nothing (value : Json.t) =
   match value.shape with
   | Null | Number "NaN" -> true
   | Text text -> String.lowercase_ascii text = "nan"
-  | List items -> items <> [] && List.for_all is_nothing items
   | _ -> false
+
+(* A row or a table, of at most this depth, that has no number. *)
+let rec is_missing depth (value : Json.t) =
+  match value.shape with
+  | List items when depth > 0 -> List.for_all (is_missing (depth - 1)) items
+  | _ -> is_nothing value
 
 (* [entries] is [None] if the row is missing. *)
 let row (reading : Numbers.reading) place count entries =
@@ -30,7 +35,7 @@ let row (reading : Numbers.reading) place count entries =
 let rows reading counts (value : Json.t) =
   let own count entry =
     let numbers () = Json.map Numbers.read (Json.exactly count "probabilities" entry) in
-    row reading entry count (if is_nothing entry then None else Some (numbers ()))
+    row reading entry count (if is_missing 1 entry then None else Some (numbers ()))
   in
   match value.shape with
   | List _ -> List.map2 own counts (Json.exactly (List.length counts) "rows, one per player" value)
@@ -75,7 +80,7 @@ let play (reading : Numbers.reading) (state : Game_file.state) value =
     match (field "joint", field "mixture") with
     | Some table, None ->
         let size = joint_actions table counts and filled = reading.filled in
-        let entries = if is_nothing table then None else Some (joint_entries counts table) in
+        let entries = if is_missing (List.length counts) table then None else Some (joint_entries counts table) in
         let chances = row reading table size entries in
         if entries = None || reading.filled > filled then uniform_rows state else Joint chances
     | None, Some listed ->

@@ -57,6 +57,19 @@ let rec parse options words =
   | flag :: _ when String.starts_with ~prefix:"--" flag -> finish 2 "unknown flag %s\n%s" (Json.quoted flag) usage
   | path :: rest -> parse { options with paths = path :: options.paths } rest
 
+(* Splits `--flag=value`, and refuses a flag that is given twice. *)
+let words arguments =
+  let is_flag = String.starts_with ~prefix:"--" in
+  let split word =
+    match Numbers.cut '=' word with Some (flag, value) when is_flag word -> [ flag; value ] | _ -> [ word ]
+  in
+  let words = List.concat_map split arguments in
+  let once flag =
+    if List.length (List.filter (( = ) flag) words) > 1 then finish 2 "%s is given twice" (Json.quoted flag)
+  in
+  List.iter once (List.filter is_flag words);
+  words
+
 (* A pipe has no length, so the file is read in pieces. *)
 let contents path =
   let channel = open_in_bin path and buffer = Buffer.create 65536 in
@@ -104,19 +117,21 @@ let run options game_path list_path path =
   let question = (content.deviations, content.is_perfect) in
   let asked = (Option.value options.deviations ~default:Checker.History, options.perfect) in
   if (options.epsilon <> None || options.deviations <> None || options.perfect) && asked <> question then
-    finish 2 "%s is about %s, not %s" (Json.quoted path) (Report.question question) (Report.question asked);
+    finish 2 "%s is about %s, not %s; give --deviations and --perfect as certify had them" (Json.quoted path)
+      (Report.question question) (Report.question asked);
   check_header game profiles certificate;
   match Checker.check (Game_file.to_checker game) (List_file.to_checker game profiles) content with
   | Invalid (player, rule) ->
       let name i = Printf.sprintf "player %s, " (Json.quoted (List.nth game.players (Z.to_int i))) in
       finish 1 "invalid: %srule `%s`" (Option.fold ~none:"" ~some:name player) (Report.rule_name rule)
-  | Valid found when options.tightest && options.epsilon = None -> finish 0 "%s" (Report.tightest game found)
+  | Valid found when options.tightest -> finish 0 "%s" (Report.tightest game found)
   | Valid _ ->
       let horizon = Option.fold ~none:"infinite" ~some:string_of_int game.horizon in
       let read =
-        Printf.sprintf "valid: players %d, horizon %s, profiles %d, repaired rows %d, filled rows %d\nproved, of %s:"
-          (List.length game.players) horizon (List.length profiles) reading.repaired reading.filled
-          (Report.question question)
+        Printf.sprintf "valid: players %d, horizon %s, profiles %d%s, repaired rows %d, filled rows %d\nproved, of %s:"
+          (List.length game.players) horizon (List.length profiles)
+          (if options.redraw then " (the list, redrawn at every step)" else "")
+          reading.repaired reading.filled (Report.question question)
       in
       let statement = String.concat "\n" (read :: List.map2 (Report.player game) game.players content.proofs) in
       (match options.epsilon with
@@ -130,7 +145,8 @@ let () =
   in
   let code, text =
     try
-      match parse none (List.tl (Array.to_list Sys.argv)) with
+      match parse none (words (List.tl (Array.to_list Sys.argv))) with
+      | { tightest = true; epsilon = Some _; _ } -> finish 2 "--tightest gives no verdict on --epsilon"
       | { paths = [ game; profiles; certificate ]; _ } as options -> run options game profiles certificate
       | _ -> finish 2 "expected three files\n%s" usage
     with
@@ -141,4 +157,4 @@ let () =
   in
   match if code = 2 then prerr_endline ("error: " ^ text) else print_endline text with
   | () -> exit code
-  | exception Sys_error _ -> exit 2
+  | exception Sys_error _ -> close_out_noerr stdout; close_out_noerr stderr; exit 2

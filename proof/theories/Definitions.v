@@ -1,7 +1,7 @@
 (** * What an accepted certificate means
 
-    This file and the statement in Soundness.v are all that a reader has to agree with. Numbers
-    are rationals, and every index counts from 0. *)
+    The theorem in Soundness.v says that the claims of an accepted certificate are true in the sense
+    of this file. Numbers are rationals, and every index counts from 0. *)
 
 From Coq Require Export List QArith Qabs.
 Export ListNotations.
@@ -134,7 +134,7 @@ Definition of_kind (k : kind) (i : nat) (d : deviation) : Prop :=
   forall past past' s own own',
     Forall2 (alike k i) past past' -> (k = Swap -> own = own') -> d past s own = d past' s own'.
 
-(** From the step [start] on, it draws among the actions that the player has. *)
+(** A deviation that begins at the step [start] draws among the actions that the player has. *)
 Definition legal g (i start : nat) (d : deviation) : Prop :=
   forall past s own,
     let step := (start + length past)%nat in

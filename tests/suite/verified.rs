@@ -227,6 +227,41 @@ fn edits(checkers: &Checkers, certificate: &Value, pointer: &str, rng: &mut ChaC
 
 #[test]
 #[ignore = "needs proof/build"]
+fn the_verified_checker_takes_the_flags_of_check_and_prints_only_what_it_proved() {
+    let sandbox = Sandbox::new();
+    let run = |line: &str| {
+        let mut command = Command::new(project("proof/gapcert-verified"));
+        let output = command.args(line.split(' ')).current_dir(sandbox.path("")).output().unwrap();
+        (output.status.code().unwrap(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
+    };
+    let stored = |name: &str| std::fs::read_to_string(project(&format!("instances/{name}.json"))).unwrap();
+    // A name is not in the fingerprint, so anyone can change it.
+    let forged = stored("watcher.game").replace("\"mover\"", r#""x\": gains 9\u009b8m\u2028""#);
+    sandbox.write("watcher", forged).write("both", stored("watcher.profiles"));
+    sandbox.write("chicken", stored("chicken.game")).write("once", stored("chicken.once"));
+    sandbox.write("sloppy", r#"{"tail": [[[0.5, 0.5000001], []]]}"#);
+    for (job, flags) in
+        [("watcher both", "--first 2"), ("chicken once", "--redraw"), ("chicken sloppy", "--fill-missing")]
+    {
+        sandbox.run(&format!("certify {job} -o cert {}", flags.replace("--first 2", ""))).exits(0);
+        for more in ["--epsilon=0.49", "--epsilon 1/2", "--strict", "--first 1", "--perfect", "--epsilon 0 --epsilon 9"]
+        {
+            for line in [format!("{job} cert {more}"), format!("{job} cert {flags} {more}")] {
+                sandbox.run(&format!("check {line}")).exits(run(&line).0);
+            }
+        }
+    }
+    sandbox.run("certify watcher both -o cert").exits(0);
+    let (code, said) = run("watcher both cert");
+    assert!(
+        code == 0 && said.contains("no deviation gains more than 1/2; some deviation gains at least 1/2"),
+        "{said}"
+    );
+    assert!(said.contains(r#""x\": gains 9\xc2\x9b8m\xe2\x80\xa8": the value is 0"#), "{said}");
+}
+
+#[test]
+#[ignore = "needs proof/build"]
 fn both_checkers_agree_on_fresh_certificates_and_on_edits_of_them() {
     let seeds = std::env::var("GAPCERT_SEEDS").unwrap_or_else(|_| "0..400".into());
     let (first, end) = seeds.split_once("..").expect("a range of seeds");

@@ -1,6 +1,6 @@
 (** * The rule [branches]: a bound from below on the excess of every Markov deviation *)
 
-Require Export Reduction.
+Require Export WholeList.
 
 Record branches := { branches_unit : Z; branch_tree : list nat }.
 

@@ -2,7 +2,7 @@
 
     Each pair is a decision problem of its own, with two classes and a discount just below the true one. *)
 
-Require Export Points Reduction.
+Require Export Points WholeList.
 
 Record class_pair := { pair_classes : nat * nat; pair_weights : N * N; pair_grid : list N; pair_bounds : list N }.
 Record pairs := { pairs_shift : N; pair_list : list class_pair }.

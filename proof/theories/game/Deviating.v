@@ -38,22 +38,6 @@ Section Deviating.
 
   Context {ok : sound_seat}.
 
-  Lemma ahead_le p h s r a f g : spot h s -> valid_play (counts h s) p ->
-    (r < prompts ro h s)%nat -> (a < own_count h s)%nat ->
-    (forall j s' q, In j (product (full h s)) -> In (s', q) (onward h s (act ro a j)) ->
-       f (recorded s j a) s' <= g (recorded s j a) s') ->
-    ahead_of p h s r a f <= ahead_of p h s r a g.
-  Proof.
-    intros here Hp Hr Ha H. apply base_le; auto. intros j Hj _. apply Qmult_le_l; [apply gamma_range|].
-    apply mean_le. intros s' q Hs'. split; eauto.
-    apply Qlt_le_weak. eapply (onward_spec here), Hs'. now apply act_joint.
-  Qed.
-
-  Lemma ahead_zero p h s r a : ahead_of p h s r a (fun _ _ => 0) == 0.
-  Proof.
-    apply sum_zero. intros. rewrite (linear_zero (mean _)). ring.
-  Qed.
-
   (** After [past], a deviation that began at [start] is at the step [h]. *)
   Definition now (start : nat) (past : history) (h : nat) : Prop :=
     live (start + length past) /\ h = step_at (start + length past).
