@@ -58,8 +58,8 @@ Section Branches.
 
   Definition undecided h : decisions := memo (places h) (fun x => match ways h x with [w] => Some w | _ => None end).
 
-  Definition agrees h (decided : decisions) x a : bool := match decided x with Some w => way_of h x a =? w | None =>
-    true end.
+  Definition agrees h (decided : decisions) x a : bool :=
+    match decided x with Some w => way_of h x a =? w | None => true end.
 
   Definition leaf_bound h (decided : decisions) (acc : account) : Q :=
     paid acc + sum (places h) (fun x => least (filter (agrees h decided x) (below (options (site_at h x))))

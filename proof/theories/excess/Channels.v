@@ -54,8 +54,8 @@ Section Channels.
     let pair_at := array (O, O) pairs in
     let parts := memo class_ids (fun c => map (fun b => (marginal (seen_play c) b, corner b)) near_boxes) in
     let q := memo (below (length pairs)) (fun b => memo class_ids (fun c =>
-      sum (parts c) (fun x => fst x * part (onward h s (act ro (fst (pair_at b)) (snd x))) fst snd (snd (pair_at b)))))
-        in
+      sum (parts c) (fun x =>
+        fst x * part (onward h s (act ro (fst (pair_at b)) (snd x))) fst snd (snd (pair_at b))))) in
     {| heard := length pairs; chance_of := q; rough_chance := fun b c => bits (q b c);
        leads_to := fun a b => if a =? fst (pair_at b) then [(snd (pair_at b), 1)] else [];
        signal_for := fun a _ s' => position (fun x => decides (pair_eq_dec x (a, s'))) pairs |}.

@@ -74,15 +74,15 @@ Section Grid.
     let over a b (term : ends -> bracket -> Q) :=
       sum (moves here a b) (fun m => term (ends_of_move t a b (fst m)) (next b (fst m))) in
     let total := memo (below (options here)) (fun a => Qmin sure (shrink (
-      dot h w (fun c => low (advantage_ends t a c)) + sum live (fun b => over a b (fun e n => low e * from_below n)))))
-        in
+      dot h w (fun c => low (advantage_ends t a c)) +
+      sum live (fun b => over a b (fun e n => low e * from_below n))))) in
     let a := best O (below (options here)) total in
     let used := filter (fun b => negb (is_empty (moves here a b))) live in
     let after_signal := memo used (fun b => memo (below (classes (after h))) (fun c =>
       shrink (over a b (fun e n => high e * from_above n c)) + 1)) in
     let above := memo (below (classes h)) (fun c =>
-      high (advantage_ends t a c) + shrink (sum used (fun b => high (chance_ends t b c) * after_signal b (merge h c))) +
-        1) in
+      high (advantage_ends t a c) +
+      shrink (sum used (fun b => high (chance_ends t b c) * after_signal b (merge h c))) + 1) in
     {| from_below := total a; from_above := above;
        bracket_fits := forallb (fun b => forallb (fun x' => bracket_fits (next b x')) (targets t b)) live &&
          forallb (fun b => all_below (classes (after h)) (fun c => at_most (after_signal b c) sure)) used &&

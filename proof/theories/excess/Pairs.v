@@ -67,8 +67,8 @@ Section Line.
       let rough := memo (below (signals here)) (fun b => (rough_likelihood here b 0, rough_likelihood here b 1)) in
       forallb (fun r : rung => let (x, bound) := r in
         let worth := memo (below (signals here)) (fun b =>
-          line_worth rungs (floor ((line_end - x) * fst (rough b) / line_end)) (floor (x * snd (rough b) / line_end)))
-            in
+          line_worth rungs (floor ((line_end - x) * fst (rough b) / line_end))
+                           (floor (x * snd (rough b) / line_end))) in
         all_below (options here) (fun a => at_most (bound s)
           (floor (((line_end - x) * advantage 0 s a 0 + x * advantage 0 s a 1) / (line_end * u)) +
            times discount_bits (shrink (over_moves 0 s a (fun b s' p => bits p * worth b s'))))))

@@ -61,8 +61,11 @@ Fixpoint check_from (g : game) (profiles : list profile) (k : kind) (perfect : b
     match (obtain s <- show g profiles k perfect i proof; require claim_follows g (its_claim proof) s by RuleClaim;
         Accept s) with
     | Reject broken => Invalid (Some i) broken
-    | Accept s => match check_from g profiles k perfect (S i) others with Valid found => Valid (s :: found) | invalid =>
-      invalid end
+    | Accept s =>
+      match check_from g profiles k perfect (S i) others with
+      | Valid found => Valid (s :: found)
+      | invalid => invalid
+      end
     end
   end.
 

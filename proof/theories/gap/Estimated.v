@@ -22,8 +22,8 @@ Section Estimated.
     require implb endless ((length guesses =? class_count f last) && forallb (fun row => length row =? size last)
         guesses) by RuleResidual;
     let scale := two_to (Z.of_N (estimate_shift est)) in
-    check_run ro f options u e sc (array (fun _ => 0) (map (fun row => array 0 (map (fun v => inject_Z v * scale) row))
-        guesses)).
+    check_run ro f options u e sc
+      (array (fun _ => 0) (map (fun row => array 0 (map (fun v => inject_Z v * scale) row)) guesses)).
 
   Definition rules_fit : bool :=
     (if stationary the_game then length rules <=? S last else length rules =? S last) &&
