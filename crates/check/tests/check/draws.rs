@@ -164,3 +164,17 @@ fn a_state_is_at_rest_only_if_no_possible_draw_costs_anything() {
         case(play).rejected("row", "steps, class 0, state 0", "ending");
     }
 }
+
+#[test]
+fn under_one_draw_a_player_beyond_the_depth_sends_no_signal() {
+    // Only the first player's action costs anything. The list pays 1/2 at each of two steps, and action 0 is free.
+    let game = json!({"players": [{"name": "payer", "actions": 2}, {"actions": 2}], "horizon": 2,
+        "states": [{"name": "s", "costs": [[0, 1], 0], "next": "s"}]});
+    let list = json!([{"tail": [{"joint": [[0.5, 0], [0, 0.5]]}]}]);
+    let known = |step| json!({"step": step, "state": 0, "known": 0});
+    let nodes = json!([{"step": 0, "state": 0, "action": 0, "next": [[0, 0, 1]]}, known(1)]);
+    let player = |gap, nodes| json!({"value": gap, "gap": {"lower": gap, "upper": gap}, "plan": {"start": [0], "nodes": nodes}, "proof": "expand"});
+    let case = Case::of_version_2(&game, &list, json!([player("1", nodes), player("0", json!([known(0)]))]));
+    case.accepted();
+    case.with("/players/0/plan/nodes/0/next/-", json!([1, 0, 1])).rejected("payer", "plan node 0", "plan");
+}
