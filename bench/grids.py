@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
-from typing import Any
-
-from measure import BENCH, GAPCERT, WORK, Run, figure, heading, row, run, workload
+from large import CERTIFICATE, ends
+from measure import GAPCERT, Run, figure, heading, row, run, workload
 from model import load
 from peer_grid import bounds
+from plots import plot
 
-CERTIFICATE = WORK / "certificate.json"
 # The grid's resolutions. gapcert is timed to the width of the last. The plot has the finer ones too.
 RESOLUTIONS = {"long-t2": [1_000, 10_000], "long-t8": [6, 9, 12], "forever-t4": [10, 20, 40]}
 FINER = {"long-t2": [100_000], "forever-t4": [80]}
@@ -22,12 +20,8 @@ TIME_LIMITS = 0.25, 1, 4, 16
 Curves = dict[str, dict[str, list[tuple[float, float]]]]
 
 
-def ends(gap: Any) -> tuple[Fraction, Fraction]:
-    return Fraction(gap["lower"]), Fraction(gap["upper"])
-
-
 def width(result: Run) -> float:
-    lower, upper = ends(result.json()["gap"])
+    lower, upper = ends(result.json())
     return float(upper - lower)
 
 
@@ -37,7 +31,7 @@ def certify(name: str, *flags: str | float) -> Run:
 
 def grid(name: str, ours: Run, resolution: int) -> tuple[float, float]:
     """The grid's seconds and width for the player with the largest gap. It stops unless they overlap gapcert's bounds."""
-    gaps = [ends(player["gap"]) for player in ours.json()["players"]]
+    gaps = [ends(player) for player in ours.json()["players"]]
     player = gaps.index(max(gaps))
     lower, upper, seconds = bounds(*load(*workload(name)), player, resolution)
     # The grid's bounds are sums of floats.
@@ -69,21 +63,5 @@ def grids(names: list[str], peers: bool) -> None:
         reached = figure(ours.seconds) if width(ours) <= AIMS[base] else f"{width(ours):.2g} after a minute"
         row(f"`{name}`", *cells, f"{AIMS[base]:g}", reached)
     if len(curves) == len(RESOLUTIONS):
-        plot(curves)
-
-
-def plot(curves: Curves) -> None:
-    # Imported late: a child's peak memory counts this process's size at the fork.
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
-
-    picture = Figure(figsize=(10, 3.2), layout="constrained")
-    for index, (name, tools) in enumerate(curves.items()):
-        panel = picture.add_subplot(1, len(curves), index + 1)
-        for tool, points in tools.items():
-            panel.plot(*zip(*points, strict=True), "o-", label=tool)
-        panel.set(title=name, xlabel="seconds", ylabel="width", xscale="log", yscale="log")
-        panel.grid(alpha=0.3)
-    picture.legend(*picture.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
-    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "gapcert"}):
-        picture.savefig(BENCH.parent / "docs" / "figures" / "widths.svg", metadata={"Date": None})
+        axes = {"xlabel": "seconds", "ylabel": "width", "xscale": "log", "yscale": "log"}
+        plot("widths", [(tools, {"title": name, **axes}) for name, tools in curves.items()])

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from measure import BENCH, GAPCERT, WORK, Files, confirm, figure, heading, median, peer, row, run, workload
+from measure import GAPCERT, WORK, Files, confirm, figure, heading, median, peer, row, run, workload
+from plots import plot
 
 PEER_SECONDS = 30
 # These are `exact-h10`, `routing` and `wide-t1`.
@@ -47,21 +48,8 @@ def scaling(names: list[str], peers: bool) -> None:
                 cell = figure(storm.seconds) if racing else f"script over {PEER_SECONDS}"
             if (axis, size) not in TIMED_ELSEWHERE:
                 row(axis, f"{size:,}", figure(result.seconds), figure(result.megabytes), cell)
-    plot(curves)
-
-
-def plot(curves: Curves) -> None:
-    # Imported late: a child's peak memory counts this process's size at the fork.
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
-
-    picture = Figure(figsize=(10, 3.2), layout="constrained")
-    for index, (axis, tools) in enumerate(curves.items()):
-        panel = picture.add_subplot(1, len(curves), index + 1)
-        for tool, points in tools.items():
-            panel.plot([size for size, _ in points], [seconds for _, seconds in points], "o-", label=tool)
-        panel.set(xlabel=axis, ylabel="seconds", xscale="linear" if axis == "horizon" else "log", yscale="log")
-        panel.grid(alpha=0.3)
-    picture.legend(*picture.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
-    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "gapcert"}):
-        picture.savefig(BENCH.parent / "docs" / "figures" / "scaling.svg", metadata={"Date": None})
+    panels = []
+    for axis, tools in curves.items():
+        scale = "linear" if axis == "horizon" else "log"
+        panels.append((tools, {"xlabel": axis, "ylabel": "seconds", "xscale": scale, "yscale": "log"}))
+    plot("scaling", panels)

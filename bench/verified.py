@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from pathlib import Path
 
+from large import CERTIFICATE
 from measure import BENCH, GAPCERT, WORK, figure, heading, medians, row, run
 
 PROJECT = BENCH.parent
@@ -19,8 +20,8 @@ def job(name: str) -> list[Path]:
     if stored.exists():
         return [*inputs, stored]
     run(sys.executable, BENCH / "large_games.py", WORK, name, "--json")
-    run(GAPCERT, "certify", *inputs, *flags, "-o", WORK / "certificate.json")
-    return [*inputs, WORK / "certificate.json"]
+    run(GAPCERT, "certify", *inputs, *flags, "-o", CERTIFICATE)
+    return [*inputs, CERTIFICATE]
 
 
 def verified(names: list[str], peers: bool) -> None:

@@ -110,6 +110,9 @@ Proof.
   destruct IH as [?|(y & ? & ?)]; [left|right; exists y; split; auto]; lra.
 Qed.
 
+Lemma list_max_ge l n : In n l -> (n <= list_max l)%nat.
+Proof. revert n. apply Forall_forall, list_max_le, le_n. Qed.
+
 (** A mean of actions is no better than the best action that it lists. *)
 Definition best_listed (d : distribution) (f : nat -> Q) : nat := fst (best (O, 0) d (fun o => f (fst o))).
 

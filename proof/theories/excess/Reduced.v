@@ -20,7 +20,7 @@ Section Radix.
   Proof.
     intros [Hh Hs]. pose proof settled_le. destruct (same_phase h (phase h)) as [E _]; try (unfold live, phase; lia).
     assert (Hmax : forall f n k, (k < n)%nat -> (f k <= list_max (map f (below n)))%nat).
-    { intros f n k Hk%in_below. apply (proj1 (Forall_forall _ _) (proj1 (list_max_le _ _) (le_n _))).
+    { intros f n k Hk%in_below. apply list_max_ge.
       now apply in_map. }
     etransitivity; [|apply (Hmax _ _ (phase h)); unfold phase; lia]. cbv beta.
     unfold own_count at 1, counts, state_at. unfold size in *. rewrite E in *. now apply (Hmax (own_count (phase h))).

@@ -107,7 +107,7 @@ Proof.
   destruct (stationary g); auto.
   destruct (le_lt_dec final (list_max (map listed (positive_part profiles)))); [left; split; auto; lia|].
   right. repeat split; [lia|]. intros p Hp%(in_map listed). rewrite Nat.min_l by lia.
-  apply (proj1 (Forall_forall _ _) (proj1 (list_max_le _ _) (le_n _)) _ Hp).
+  now apply list_max_ge.
 Qed.
 
 Theorem player_sound g profiles k perfect i proof s :
